@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from benchmarks import draw
-from metric.flow import flow
+from metric.fleet.flow import flow
 from rotable.workbook import load
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from queues.model import DISCIPLINES
+from queues.model.queue import DISCIPLINES
 
 BUSIEST = 0.92
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from benchmarks import draw
-from metric.flow import flow
+from metric.fleet.flow import flow
 from rotable.workbook import load
 
 

@@ -12,7 +12,7 @@ import ciw
 import numpy as np
 
 from metric.simulation import simulate
-from rotable.examples import example_path
+from rotable.services.examples import example_path
 from rotable.workbook import load
 
 LAST_RANK = ("C21", "C22", "C14", "C23", "C12")

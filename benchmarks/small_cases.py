@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from metric.measures import AVAILABILITY
-from metric.model import Model
-from metric.network import network
-from metric.shops import ShopSolver
-from optimizer.priorities import assignments
+from metric.analysis.model import Model
+from metric.fleet.measures import AVAILABILITY
+from metric.fleet.supply_graph import network
+from metric.shops.solver import ShopSolver
+from optimizer.shops.priorities import assignments
 
 KINDS = ("independent", "one shop", "priorities", "two echelons", "two indentures")
 

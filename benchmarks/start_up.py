@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.commands import timed
-from rotable.examples import example_path
+from rotable.services.examples import example_path
 
 
 def main():

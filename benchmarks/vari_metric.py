@@ -14,7 +14,7 @@ import numpy as np
 from scipy import stats
 
 import rotable
-from metric.flow import flow
+from metric.fleet.flow import flow
 
 SAMPLE = Path(__file__).parent / "samples" / "network-1k.xlsx"
 

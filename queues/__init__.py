@@ -1,12 +1,12 @@
 """Multi-class, multi-server queues: describe a shop as a `Queue`, and `solve` it."""
 
-from queues.coxian import Coxian
 from queues.dispatch import METHODS, solve
-from queues.errors import ConvergenceError, MethodError, OverloadedError, QueueError
-from queues.file import read_queue
-from queues.model import Queue
-from queues.result import HalfWidths, QueueResult, RankResult, WaitingTime
-from queues.result_json import result_json
+from queues.files.queue_file import read_queue
+from queues.files.result_json import result_json
+from queues.model.coxian import Coxian
+from queues.model.errors import ConvergenceError, MethodError, OverloadedError, QueueError
+from queues.model.queue import Queue
+from queues.model.result import HalfWidths, QueueResult, RankResult, WaitingTime
 
 __all__ = [
     "METHODS",

@@ -9,26 +9,26 @@ from typing import Any, get_args
 
 import numpy as np
 
-from queues.errors import ConvergenceError, MethodError, OverloadedError, QueueError
 from queues.idle import empty_shop, with_idle_classes
-from queues.model import Queue
-from queues.result import Detail, QueueResult
+from queues.model.errors import ConvergenceError, MethodError, OverloadedError, QueueError
+from queues.model.queue import Queue
+from queues.model.result import Detail, QueueResult
 from queues.sanity import checked
 
 # Each method is imported when it is first used, so that none pays for another's libraries.
 _HOMES = {
     "exact": "exact",
-    "quadrature": "quadrature",
-    "workload": "workload",
-    "n-mode": "modes",
-    "critical-mode": "modes",
-    "aggregate-m": "aggregation",
-    "aggregate-h2": "aggregation",
-    "correction-a": "correction",
-    "correction-b": "correction",
-    "correction-c": "correction",
-    "reduced-state": "single.reduced_state",
-    "roots": "single.roots",
+    "quadrature": "reduction.quadrature",
+    "workload": "reduction.workload",
+    "n-mode": "published.modes",
+    "critical-mode": "published.modes",
+    "aggregate-m": "published.aggregation",
+    "aggregate-h2": "published.aggregation",
+    "correction-a": "published.correction",
+    "correction-b": "published.correction",
+    "correction-c": "published.correction",
+    "reduced-state": "single_class.reduced_state",
+    "roots": "single_class.roots",
     "simulation": "simulation",
 }
 METHODS = ("auto", *_HOMES)
@@ -102,12 +102,12 @@ def _candidates(queue: Queue, detail: Detail) -> Iterator[str]:
     if queue.poisson and (detail != "joint" or queue.classes == 1):
         yield "quadrature" if len(queue.ranks) == 1 else "workload"
     if queue.classes == 1 and (queue.arrivals is None or len(queue.arrivals.rates) == 1):
-        from queues.single.reduced_state import long_tailed
+        from queues.single_class.reduced_state import long_tailed
 
         if not long_tailed(queue):
             yield "reduced-state"
     elif queue.classes == 1:
-        from queues.single.roots import roots_seconds
+        from queues.single_class.roots import roots_seconds
 
         if roots_seconds(queue) <= _ROOTS_SECONDS:
             yield "roots"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queues.model import Queue
-from queues.result import Detail, QueueResult
+from queues.model.queue import Queue
+from queues.model.result import Detail, QueueResult
 
 
 class _Solver(NamedTuple):
@@ -36,19 +36,19 @@ def exact_seconds(queue: Queue, detail: Detail = "full") -> float:
 
 def _solvers(queue: Queue) -> list[_Solver]:
     if queue.classes == 1:
-        from queues.single.exact import one_class, one_class_seconds
+        from queues.single_class.exact import one_class, one_class_seconds
 
         return [_Solver(one_class, one_class_seconds)]
     if not queue.poisson:
-        from queues.single.mixed import mixed_classes, mixed_classes_seconds
+        from queues.fcfs.mixed import mixed_classes, mixed_classes_seconds
 
         return [_Solver(mixed_classes, mixed_classes_seconds)]
     if len(queue.ranks) == 1:
-        from queues.exact_fcfs import exact_fcfs, exact_fcfs_seconds
+        from queues.fcfs.exact import exact_fcfs, exact_fcfs_seconds
 
         return [_Solver(exact_fcfs, exact_fcfs_seconds)]
-    from queues.one_server import one_server, one_server_seconds
     from queues.priority import exact_priority, exact_priority_seconds
+    from queues.priority.one_server import one_server, one_server_seconds
 
     general = _Solver(exact_priority, exact_priority_seconds)
     if queue.servers == 1 and queue.discipline == "preemptive":

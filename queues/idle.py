@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from queues.arrays import Floats, Ints
-from queues.model import Queue
-from queues.result import Detail, HalfWidths, QueueResult, RankResult
+from queues.model.queue import Queue
+from queues.model.result import Detail, HalfWidths, QueueResult, RankResult
+from queues.runtime.arrays import Floats, Ints
 
 
 def empty_shop(queue: Queue, method: str, detail: Detail) -> QueueResult:

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from queues.arrays import Floats
-from queues.errors import ConvergenceError
-from queues.model import Queue
-from queues.result import QueueResult
+from queues.model.errors import ConvergenceError
+from queues.model.queue import Queue
+from queues.model.result import QueueResult
+from queues.runtime.arrays import Floats
 
 _ROUNDING = 1e-6
 _APPROXIMATION = 1e-2

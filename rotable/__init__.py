@@ -3,14 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rotable.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from metric.errors import InputError
-    from optimizer.goal import UnreachableError
+    from optimizer.problem.goal import UnreachableError
     from rotable.api import evaluate, optimize, simulate, sweep
     from rotable.plan import Plan
     from rotable.workbook import load
 
-__version__ = "0.1.0"
+
 __all__ = [
     "InputError",
     "Plan",
@@ -26,7 +28,7 @@ __all__ = [
 _HOMES = {
     "InputError": "metric.errors",
     "Plan": "rotable.plan",
-    "UnreachableError": "optimizer.goal",
+    "UnreachableError": "optimizer.problem.goal",
     "load": "rotable.workbook",
 }
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from metric.fleet import Fleet
+from metric.fleet.fleet import Fleet
 from metric.progress import Progress, silent
 from metric.threads import one_blas_thread
-from optimizer import sweep as what_ifs
-from optimizer.options import Options
-from rotable import jobs
+from optimizer.problem.options import Options
+from optimizer.studies import sweep as what_ifs
 from rotable.plan import Plan
+from rotable.services import planning as jobs
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,10 +4,10 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from metric.evaluate import Evaluated
-from metric.fleet import Fleet
-from rotable import tables
-from rotable.outcome import Outcome
+from metric.analysis.evaluate import Evaluated
+from metric.fleet.fleet import Fleet
+from rotable.results import tables
+from rotable.results.plan_result import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +83,7 @@ class Plan:
         return notebook_summary(self._outcome)
 
     def _write(self, path: str | os.PathLike[str], *suffixes: str) -> None:
-        from rotable.writing import write
+        from rotable.services.writing import write
 
         write(self._outcome, path, suffixes)
 

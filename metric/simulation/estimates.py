@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from metric.figures import Figures
-from metric.fleet import Fleet
-from metric.simulation.network import NO_RANK, Network
-from metric.simulation.state import State
-from queues.arrays import Floats
+from metric.fleet.figures import Figures
+from metric.fleet.fleet import Fleet
+from metric.simulation.state.records import State
+from metric.simulation.state.tables import NO_RANK, Network
+from queues.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

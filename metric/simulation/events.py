@@ -4,17 +4,16 @@ import math
 
 from numpy.random import Generator
 
-from metric.simulation.assets import (
+from metric.simulation.rules.assets import (
     NO_FAILURE,
     change_missing,
     curve_entry,
     failing_asset,
     tally_site,
 )
-from metric.simulation.jobs import end_job, join_line, new_job, schedule, take_next_event
-from metric.simulation.network import Network
-from metric.simulation.shops import join_queue, leave_shop, tally_shop
-from metric.simulation.state import (
+from metric.simulation.rules.shops import join_queue, leave_shop, tally_shop
+from metric.simulation.state.jobs import end_job, join_line, new_job, schedule, take_next_event
+from metric.simulation.state.records import (
     FOR_ASSEMBLY,
     FOR_ASSET,
     FOR_LOWER_SITE,
@@ -25,7 +24,8 @@ from metric.simulation.state import (
     REPAIRED,
     State,
 )
-from queues.jit import lean_kernel, merged_kernel
+from metric.simulation.state.tables import Network
+from queues.runtime.jit import lean_kernel, merged_kernel
 
 NO_PART = -1
 

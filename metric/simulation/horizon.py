@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metric.fleet import NO_SHOP, Fleet
-from metric.flow import Flow, echelons, indentures
+from metric.fleet.fleet import NO_SHOP, Fleet
+from metric.fleet.flow import Flow, echelons, indentures
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from metric.simulation.events import advance, tally_all
-from metric.simulation.network import Network
-from metric.simulation.state import empty_state, forget_measurements, with_more_jobs
+from metric.simulation.state.records import empty_state, forget_measurements, with_more_jobs
+from metric.simulation.state.tables import Network
 from metric.threads import each
 
 SLICE_FAILURES = 40_000

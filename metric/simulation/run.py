@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from metric.errors import InputError
-from metric.fleet import Fleet
-from metric.flow import flow, overloads
+from metric.fleet.fleet import Fleet
+from metric.fleet.flow import flow, overloads
 from metric.progress import Progress, silent
 from metric.simulation.estimates import (
     Simulated,
@@ -14,8 +14,8 @@ from metric.simulation.estimates import (
     without_failures,
 )
 from metric.simulation.horizon import Horizon, horizon
-from metric.simulation.network import lay_out
 from metric.simulation.replications import Replications
+from metric.simulation.state.tables import lay_out
 
 MAX_FAILURES = 500_000_000
 MIN_FAILURES = 200_000

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from queues.arrays import Floats
+from queues.runtime.arrays import Floats
 
 _MEMORY, _MOST_STEPS = 12, 120
 _RIDGE = 1e-13 * np.eye(_MEMORY)

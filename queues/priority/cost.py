@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from queues.class_moments import exact_repair_time
-from queues.errors import MethodError
-from queues.model import Queue
+from queues.model.errors import MethodError
+from queues.model.queue import Queue
+from queues.model.result import Detail
+from queues.numerics.class_moments import exact_repair_time
+from queues.numerics.states import state_count
+from queues.numerics.tails import cell_seconds, tails
 from queues.priority.passage import SERIES_TAIL
-from queues.result import Detail
-from queues.states import state_count
-from queues.tails import cell_seconds, tails
 
 _MOST_STATES = 4500
 _MOST_NUMBERS = 6e7

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queues.arrays import Complexes, Floats, Ints
-from queues.inversion import fft_size, torus
+from queues.model.result import RankResult
+from queues.numerics.inversion import fft_size, torus
+from queues.numerics.splitting import JOINT_TAIL, spread, trimmed
 from queues.priority.solution import Solution
-from queues.result import RankResult
-from queues.splitting import JOINT_TAIL, spread, trimmed
+from queues.runtime.arrays import Complexes, Floats, Ints
 
 
 def joint_distribution(

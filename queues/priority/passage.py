@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from queues.arrays import Complexes, Floats
-from queues.errors import ConvergenceError
-from queues.inversion import circle, coefficients, evaluate, powers
+from queues.model.errors import ConvergenceError
+from queues.numerics.inversion import circle, coefficients, evaluate, powers
+from queues.numerics.splitting import multinomial, trimmed
 from queues.priority.anderson import anderson
 from queues.priority.phases import Saturated
-from queues.splitting import multinomial, trimmed
+from queues.runtime.arrays import Complexes, Floats
 
 Matrices = NDArray[Any]
 """Real at y = 1 and complex elsewhere; the first axis runs over values of y."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queues.arrays import Floats, Ints
-from queues.model import Queue
-from queues.phase_type import PhaseType, mixture
+from queues.model.queue import Queue
+from queues.numerics.phase_type import PhaseType, mixture
+from queues.runtime.arrays import Floats, Ints
 
 Counts = tuple[int, ...]
 State = tuple[Counts, Counts]

@@ -4,17 +4,17 @@ from itertools import combinations
 
 import numpy as np
 
-from queues.arrays import Complexes, Floats
-from queues.class_moments import moment_result, require_poisson
-from queues.errors import MethodError
-from queues.inversion import circle, coefficients
-from queues.model import Queue
+from queues.model.errors import MethodError
+from queues.model.queue import Queue
+from queues.model.result import Detail, QueueResult, RankResult
+from queues.numerics.class_moments import moment_result, require_poisson
+from queues.numerics.inversion import circle, coefficients
+from queues.numerics.splitting import joint_shape, thinned, trimmed, with_started
+from queues.numerics.tails import refuse_if_slow, tails
 from queues.priority.cost import exact_priority_seconds
 from queues.priority.joint import joint_distribution
 from queues.priority.solution import ONE, Solution, solve_shop
-from queues.result import Detail, QueueResult, RankResult
-from queues.splitting import joint_shape, thinned, trimmed, with_started
-from queues.tails import refuse_if_slow, tails
+from queues.runtime.arrays import Complexes, Floats
 
 _TAIL = 1e-13
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queues.arrays import Complexes, Floats
-from queues.class_moments import check_loads, exact_repair_time
-from queues.errors import ConvergenceError
-from queues.model import Queue
+from queues.model.errors import ConvergenceError
+from queues.model.queue import Queue
+from queues.numerics.class_moments import check_loads, exact_repair_time
+from queues.numerics.qbd import MAX_COUNT, inverse, stationary_vector
+from queues.numerics.tails import Tails
 from queues.priority.passage import SERIES_TAIL, Passage, solve_passage
 from queues.priority.phases import Phases, shop_phases
-from queues.qbd import MAX_COUNT, inverse, stationary_vector
-from queues.tails import Tails
+from queues.runtime.arrays import Complexes, Floats
 
 ONE = np.ones(1, dtype=complex)
 _BLOCK = 32

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from queues.errors import MethodError, QueueError
-from queues.model import Queue
-from queues.result import Detail, QueueResult
+from queues.model.errors import MethodError, QueueError
+from queues.model.queue import Queue
+from queues.model.result import Detail, QueueResult
 from queues.simulation.estimates import estimates, half_widths
 from queues.simulation.run import Run, Totals
 

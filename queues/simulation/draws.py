@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queues.arrays import Floats, Ints
-from queues.model import Queue
-from queues.phase_type import PhaseType, from_coxian, repair_time
+from queues.model.queue import Queue
+from queues.numerics.phase_type import PhaseType, from_coxian, repair_time
+from queues.runtime.arrays import Floats, Ints
 
 
 class PhasesInARow:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from queues.arrays import Floats
-from queues.model import Queue
-from queues.result import Detail, HalfWidths, QueueResult, RankResult, WaitingTime
+from queues.model.queue import Queue
+from queues.model.result import Detail, HalfWidths, QueueResult, RankResult, WaitingTime
+from queues.runtime.arrays import Floats
 from queues.simulation.run import Run, Totals
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from queues.arrays import Floats, Ints
-from queues.jit import inlined, lean_kernel
+from queues.runtime.arrays import Floats, Ints
+from queues.runtime.jit import inlined, lean_kernel
 
 Records = NDArray[Any]
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from queues.arrays import Floats
-from queues.errors import MethodError
-from queues.model import Queue
-from queues.result import Detail
+from queues.model.errors import MethodError
+from queues.model.queue import Queue
+from queues.model.result import Detail
+from queues.runtime.arrays import Floats
 from queues.simulation import events
 from queues.simulation.draws import Jobs
 

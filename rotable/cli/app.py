@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-import rotable
 from rotable.cli import options as opt
 from rotable.cli.terminal import exit_status, prepare_streams
+from rotable.version import __version__
 
 app = typer.Typer(
     help="Plan a fleet's repairable spares: how many, where, and which to repair first.",
@@ -26,7 +26,7 @@ def main() -> None:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"rotable {rotable.__version__}")
+        print(f"rotable {__version__}")
         raise typer.Exit
 
 
@@ -63,7 +63,7 @@ def optimize(
 ) -> None:
     """Choose stock and repair priorities, for a target or a budget."""
     with exit_status():
-        from optimizer.options import Options
+        from optimizer.problem.options import Options
         from rotable.cli.plans import Request
 
         options = Options(
@@ -153,7 +153,7 @@ def sweep(
 ) -> None:
     """See what the plan delivers, and what the goal costs, if demand or repair times change."""
     with exit_status():
-        from optimizer.options import Options
+        from optimizer.problem.options import Options
         from rotable.cli.plans import Request
         from rotable.cli.sweep import run
 
@@ -211,7 +211,7 @@ def queue(
         from rotable.cli.plans import REPORT_SUFFIXES
         from rotable.cli.terminal import tell
         from rotable.report import write_queue_report
-        from rotable.workbook.output import check_output, replace_whole
+        from rotable.workbook.base.output import check_output, replace_whole
 
         check_output(report, [file], REPORT_SUFFIXES)
         shop, result = run(file, method, joint, as_json, seed)

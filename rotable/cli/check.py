@@ -12,9 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from metric.errors import InputError
-from rotable.workbook.findings import brief, counted
+from rotable.workbook.base.findings import brief, counted
+from rotable.workbook.base.source import Value
 from rotable.workbook.loading import Reading, read
-from rotable.workbook.source import Value
 
 _LISTED_SHOPS = 40
 

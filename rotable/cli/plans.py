@@ -7,16 +7,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from metric.fleet import Fleet
+from metric.fleet.fleet import Fleet
 from metric.progress import Progress, part_of
-from optimizer.options import Options
+from optimizer.problem.options import Options
 from rotable.cli.options import column_names
 from rotable.cli.terminal import console, print_json, progress_bar, tell
 from rotable.workbook import load
-from rotable.workbook.output import check_output
+from rotable.workbook.base.output import check_output
 
 if TYPE_CHECKING:
-    from rotable.outcome import Outcome
+    from rotable.results.plan_result import Outcome
 
 REPORT_SUFFIXES = (".html", ".htm")
 
@@ -56,12 +56,12 @@ class Request:
             with compile_notice():
                 outcome = job(fleet, part_of(progress, 0.02, 0.8 if files else 1))
                 for path, suffixes in files:
-                    from rotable.writing import write
+                    from rotable.services.writing import write
 
                     progress(f"Writing {path.name}", 0.85)
                     write(outcome, path, suffixes)
         if self.as_json:
-            from rotable.tables import as_json
+            from rotable.results.tables import as_json
 
             print_json(as_json(outcome))
         else:
@@ -76,7 +76,7 @@ class Request:
 
 def _jobs() -> ModuleType:
     """Imported late, so that bad input is refused before Numba has loaded."""
-    from rotable import jobs
+    from rotable.services import planning as jobs
 
     return jobs
 

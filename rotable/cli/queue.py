@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 
 from queues import Queue, QueueResult, read_queue, result_json, solve
-from queues.arrays import Floats
+from queues.runtime.arrays import Floats
 from rotable.cli.terminal import console, print_json, printable, tell
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from metric.errors import InputError
 from rotable.cli.terminal import console, print_json, tell
-from rotable.examples import EXAMPLES, example_path
-from rotable.workbook.output import check_output, replace_whole
+from rotable.services.examples import EXAMPLES, example_path
+from rotable.workbook.base.output import check_output, replace_whole
 
 
 def list_examples(as_json: bool) -> None:

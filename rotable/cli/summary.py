@@ -6,15 +6,15 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from metric.fleet import Fleet
-from metric.flow import flow
-from queues.arrays import Ints
-from rotable import decisions
+from metric.fleet.fleet import Fleet
+from metric.fleet.flow import flow
+from queues.runtime.arrays import Ints
 from rotable.cli.listing import DESCRIPTION, Column, Listing, plain, print_table
-from rotable.decisions import Changes, money, percent
-from rotable.headlines import Headline, checks, headlines, margin, scope, title
-from rotable.outcome import Outcome
-from rotable.workbook.findings import counted
+from rotable.results import decisions
+from rotable.results.decisions import Changes, money, percent
+from rotable.results.headlines import Headline, checks, headlines, margin, scope, title
+from rotable.results.plan_result import Outcome
+from rotable.workbook.base.findings import counted
 
 _WIDTH = 80
 # A list up to the first length is shown whole, and a longer one is cut to the second.

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from rich import box
 from rich.table import Table
 
-from metric.fleet import Fleet
+from metric.fleet.fleet import Fleet
 from metric.threads import one_blas_thread
-from optimizer.options import Options
-from optimizer.sweep import Sweep, sweep
+from optimizer.problem.options import Options
+from optimizer.studies.sweep import Sweep, sweep
 from rotable.cli.plans import compile_notice
 from rotable.cli.terminal import console, print_json, printable, progress_bar, tell
-from rotable.decisions import money
+from rotable.results.decisions import money
 
 
 def run(

@@ -64,8 +64,8 @@ def exit_status() -> Iterator[None]:
         tell("There is not enough memory for this input. Free some, or split the parts list.")
         raise typer.Exit(BAD_INPUT) from None
     except ValueError as error:
-        from optimizer.goal import UnreachableError
-        from queues.errors import QueueError
+        from optimizer.problem.goal import UnreachableError
+        from queues.model.errors import QueueError
 
         if not isinstance(error, InputError | QueueError | UnreachableError):
             raise

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from metric.flow import flow
-from rotable.outcome import Outcome
-from rotable.tables import ranked
+from metric.fleet.flow import flow
+from rotable.results.plan_result import Outcome
+from rotable.results.tables import ranked
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from optimizer.optimize import Optimum
+from optimizer.planning.optimize import Optimum
 from rotable.export.layout import NAVY
 from rotable.export.results import DECIMAL, money_field, share_field
-from rotable.outcome import Outcome
-from rotable.tables import curve_table
+from rotable.results.plan_result import Outcome
+from rotable.results.tables import curve_table
 from rotable.workbook.styling import Field
 
 _THIS_PLAN = "This plan"

@@ -3,13 +3,13 @@
 import textwrap
 from typing import Any
 
-from metric.evaluate import Evaluated
-from rotable import __version__
-from rotable.decisions import Changes, money, percent
+from metric.analysis.evaluate import Evaluated
 from rotable.export.layout import NAVY
 from rotable.export.results import SHARE, money_format
-from rotable.headlines import checks, headlines, margin, scope, title
-from rotable.outcome import Outcome
+from rotable.results.decisions import Changes, money, percent
+from rotable.results.headlines import checks, headlines, margin, scope, title
+from rotable.results.plan_result import Outcome
+from rotable.version import __version__
 from rotable.workbook.exported import HEADING
 from rotable.workbook.styling import Book
 

@@ -4,15 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from metric.fleet import Fleet, Shop
-from rotable.tables import ranked
+from metric.fleet.fleet import Fleet, Shop
+from rotable.results.tables import ranked
 from rotable.workbook.assemble.names import Names
+from rotable.workbook.base.source import SheetReading, Source
 from rotable.workbook.recognise.headers import IGNORED, match, misspelt
-from rotable.workbook.recognise.words import UNIT_WORDS, words
 from rotable.workbook.schema import ITEMS, SHOPS, STOCK, TABLES
 from rotable.workbook.schema.column import Column, Sheet
-from rotable.workbook.source import SheetReading, Source
 from rotable.workbook.styling import NUMBER_FORMATS, Field
+from rotable.workbook.values.words import UNIT_WORDS, words
 
 Columns = dict[str, Sequence[object]]
 Rows = Sequence[int | None]

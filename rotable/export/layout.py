@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from queues.arrays import Floats
+from queues.runtime.arrays import Floats
 from rotable.workbook.styling import Book, Field
 
 NAVY = "#1F3A5F"

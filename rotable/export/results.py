@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metric.fleet import NO_SHOP, Fleet
-from metric.flow import flow
-from queues.arrays import Floats
-from rotable.decisions import Changes, priority_lists
-from rotable.outcome import Outcome
-from rotable.tables import ranked
-from rotable.workbook.source import OwnColumn
+from metric.fleet.fleet import NO_SHOP, Fleet
+from metric.fleet.flow import flow
+from queues.runtime.arrays import Floats
+from rotable.results.decisions import Changes, priority_lists
+from rotable.results.plan_result import Outcome
+from rotable.results.tables import ranked
+from rotable.workbook.base.source import OwnColumn
 from rotable.workbook.styling import Field
 
 COUNT, DECIMAL = "#,##0", "#,##0.000"

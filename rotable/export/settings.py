@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from optimizer.options import Options
+from optimizer.problem.options import Options
 from rotable.export.inputs import own_header
+from rotable.workbook.base.source import Source
 from rotable.workbook.exported import FORMAT_VERSION, VERSION_SETTING
 from rotable.workbook.recognise.headers import gives_unit
 from rotable.workbook.schema import SETTINGS
 from rotable.workbook.schema.column import Column
-from rotable.workbook.source import Source
 from rotable.workbook.styling import NUMBER_FORMATS, Book, Field
 
 _GOALS = ("target_availability", "budget")

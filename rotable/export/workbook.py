@@ -4,20 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from metric.errors import InputError
-from rotable.decisions import Changes, changes
 from rotable.export import results
 from rotable.export.curve import curve_fields, draw_curve
 from rotable.export.front_page import add_summary
 from rotable.export.inputs import input_tables
 from rotable.export.layout import NAVY, PlanBook
 from rotable.export.settings import add_settings
-from rotable.outcome import Outcome
-from rotable.workbook import limits
+from rotable.results.decisions import Changes, changes
+from rotable.results.plan_result import Outcome
+from rotable.workbook.base import limits
+from rotable.workbook.base.source import LoadedFleet, Source
 from rotable.workbook.exported import HEADING, RESULT_SHEETS
-from rotable.workbook.recognise.words import key_of
 from rotable.workbook.schema import ITEMS
-from rotable.workbook.source import LoadedFleet, Source
 from rotable.workbook.styling import Field, new_workbook
+from rotable.workbook.values.words import key_of
 
 Tables = Mapping[str, list[Field]]
 

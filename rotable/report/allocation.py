@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from metric.fleet import NO_SHOP
-from metric.flow import flow
-from queues.arrays import Floats
-from rotable.decisions import Changes, money_decimals
-from rotable.outcome import Outcome
+from metric.fleet.fleet import NO_SHOP
+from metric.fleet.flow import flow
+from queues.runtime.arrays import Floats
 from rotable.report.breakdown import is_buying
-from rotable.tables import ranked
+from rotable.results.decisions import Changes, money_decimals
+from rotable.results.plan_result import Outcome
+from rotable.results.tables import ranked
 
 
 def allocation(outcome: Outcome, todo: Changes) -> dict[str, Any]:

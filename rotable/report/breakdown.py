@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metric.fleet import Fleet
-from queues.arrays import Floats
-from rotable.outcome import Outcome
+from metric.fleet.fleet import Fleet
+from queues.runtime.arrays import Floats
+from rotable.results.plan_result import Outcome
 
 _LISTED = 10
 

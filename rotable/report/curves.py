@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from optimizer.curve import CurvePoint
-from optimizer.optimize import Optimum
-from rotable.decisions import money, percent
-from rotable.outcome import Outcome
+from optimizer.marginal.curve import CurvePoint
+from optimizer.planning.optimize import Optimum
 from rotable.report.chart import Axis, Chart, axis, percent_label
 from rotable.report.rendering import figure
+from rotable.results.decisions import money, percent
+from rotable.results.plan_result import Outcome
 
 _LOWEST_OF_INTEREST = 0.6
 

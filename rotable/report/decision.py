@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from optimizer.optimize import Optimum
-from rotable.decisions import Changes, percent, priority_lists
-from rotable.headlines import margin
-from rotable.outcome import Outcome
+from optimizer.planning.optimize import Optimum
 from rotable.report.curves import availability_of
 from rotable.report.rendering import figure, mean_count, money
-from rotable.workbook.findings import counted, series
+from rotable.results.decisions import Changes, percent, priority_lists
+from rotable.results.headlines import margin
+from rotable.results.plan_result import Outcome
+from rotable.workbook.base.findings import counted, series
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from rotable.decisions import percent
-from rotable.headlines import margin
-from rotable.outcome import CLOSE, Estimate, Outcome
 from rotable.report.curves import availability_of
+from rotable.results.decisions import percent
+from rotable.results.headlines import margin
+from rotable.results.plan_result import CLOSE, Estimate, Outcome
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from collections import Counter
 from functools import partial
 
 from metric.threads import one_blas_thread
-from rotable import headlines
-from rotable.decisions import changes
-from rotable.outcome import Outcome
 from rotable.report import breakdown, evidence
 from rotable.report.allocation import allocation
 from rotable.report.curves import curve_chart
 from rotable.report.decision import decision
 from rotable.report.rendering import money, render, write_page
 from rotable.report.shops import shop_rows
+from rotable.results import headlines
+from rotable.results.decisions import changes
+from rotable.results.plan_result import Outcome
 from rotable.workbook import LoadedFleet
 
 

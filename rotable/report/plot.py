@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from metric.threads import one_blas_thread
-from rotable.outcome import Outcome
 from rotable.report.curves import picture
+from rotable.results.plan_result import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from queues import Queue, QueueResult, WaitingTime
-from queues.arrays import Floats
-from rotable.decisions import percent
+from queues.runtime.arrays import Floats
 from rotable.report.chart import Chart, axis, percent_label
 from rotable.report.rendering import figure, write_page
-from rotable.workbook.findings import counted
+from rotable.results.decisions import percent
+from rotable.workbook.base.findings import counted
 
 _MOST_ROWS, _MOST_CHARTS, _MOST_CORRELATED, _MOST_TIPS = 200, 12, 24, 200
 _TAIL = 0.001

@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import rotable
-from rotable import decisions
-from rotable.workbook.findings import counted
+from rotable.results import decisions
+from rotable.version import __version__
+from rotable.workbook.base.findings import counted
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -20,7 +20,7 @@ def render(template: str, **values: Any) -> str:
 
 
 def write_page(path: str | os.PathLike[str], template: str, **values: Any) -> None:
-    page = render(template, version=rotable.__version__, written=date.today(), **values)
+    page = render(template, version=__version__, written=date.today(), **values)
     # A file's name can hold bytes that are no text at all.
     Path(path).write_text(page, encoding="utf-8", errors="replace", newline="\n")
 

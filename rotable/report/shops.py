@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metric.flow import flow
-from rotable.decisions import priority_lists
-from rotable.outcome import Outcome
+from metric.fleet.flow import flow
+from rotable.results.decisions import priority_lists
+from rotable.results.plan_result import Outcome
 
 _NAMES_IN_ALL, _FEWEST_NAMES = 400, 12
 """The allocation holds every list whole, so the lists here are cut to keep the page short."""

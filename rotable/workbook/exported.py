@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from metric.errors import InputError
-from rotable.workbook.findings import quoted
-from rotable.workbook.grid import Grid, cell_at, text_of
-from rotable.workbook.recognise.words import key_of
+from rotable.workbook.base.findings import quoted
+from rotable.workbook.base.grid import Grid, cell_at, text_of
 from rotable.workbook.schema import SETTINGS
+from rotable.workbook.values.words import key_of
 
 FORMAT_VERSION = 1
 """Raise it when a change would make an earlier release misread an exported plan."""

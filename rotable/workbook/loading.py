@@ -7,28 +7,28 @@ from pathlib import Path
 from typing import Any
 
 from metric.errors import InputError
-from metric.fleet import Fleet
-from metric.flow import Flow, overloads
-from queues.arrays import Floats
-from rotable.workbook import limits
+from metric.fleet.fleet import Fleet
+from metric.fleet.flow import Flow, overloads
+from queues.runtime.arrays import Floats
 from rotable.workbook.assemble.consistency import check_time_units, check_titles, settle_currency
 from rotable.workbook.assemble.fleet import assemble
 from rotable.workbook.assemble.plausibility import warn_of_slips
+from rotable.workbook.base import limits
+from rotable.workbook.base.findings import Findings
+from rotable.workbook.base.grid import Grid
+from rotable.workbook.base.settings import Settings
+from rotable.workbook.base.source import LoadedFleet, SheetReading, Source
 from rotable.workbook.exported import without_additions
-from rotable.workbook.findings import Findings
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
-from rotable.workbook.grid import Grid
 from rotable.workbook.parse.filling import fill_table
 from rotable.workbook.parse.settings_sheet import read_settings
+from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.local_shares import move_local_shares
 from rotable.workbook.recognise.roles import Roles, assign_roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, SITES, TABLES
-from rotable.workbook.settings import Settings
-from rotable.workbook.source import LoadedFleet, SheetReading, Source
-from rotable.workbook.table import Table
 
 Input = str | os.PathLike[str] | Mapping[str, Any]
 

@@ -6,7 +6,7 @@ python -m rotable.workbook.manual > docs/workbook.md
 import sys
 from collections.abc import Sequence
 
-from rotable.workbook.findings import series
+from rotable.workbook.base.findings import series
 from rotable.workbook.schema import SETTINGS, SHEETS
 from rotable.workbook.schema.column import Column, Sheet, listed
 

@@ -14,8 +14,8 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from rotable.workbook.grid import Percent
-from rotable.workbook.output import replace_whole
+from rotable.workbook.base.grid import Percent
+from rotable.workbook.base.output import replace_whole
 from rotable.workbook.schema.column import Kind
 
 NUMBER_FORMATS: dict[Kind, str] = {

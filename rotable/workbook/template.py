@@ -3,14 +3,14 @@
 import os
 from typing import Any
 
-from rotable.workbook import limits
-from rotable.workbook.grid import column_letters
-from rotable.workbook.output import check_output
-from rotable.workbook.parse.amounts import wanted
-from rotable.workbook.recognise.units import Unit
+from rotable.workbook.base import limits
+from rotable.workbook.base.grid import column_letters
+from rotable.workbook.base.output import check_output
 from rotable.workbook.schema import ITEMS, SETTINGS, SHOPS, SITES, TABLES
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.styling import NUMBER_FORMATS, Book, Field, new_workbook
+from rotable.workbook.values.amounts import wanted
+from rotable.workbook.values.units import Unit
 
 # The network's sheets have no example: a site left behind would change the answer unnoticed.
 _EXAMPLES: dict[str, dict[str, object]] = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from metric import counts
-from metric.shortage import down_chance
+from metric.pipelines import counts
+from metric.pipelines.shortage import down_chance
 
 
 @pytest.mark.parametrize(

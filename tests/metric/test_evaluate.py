@@ -9,8 +9,8 @@ from scipy import stats
 import queues
 import rotable
 from benchmarks import corners, fleets
+from metric.analysis.evaluate import evaluate
 from metric.errors import InputError
-from metric.evaluate import evaluate
 from metric.simulation import simulate
 from tests.cases import depot_and_bases, fleet_of, item, reference
 

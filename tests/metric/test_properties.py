@@ -8,11 +8,11 @@ import pytest
 
 import rotable
 from benchmarks import fleets
-from metric.evaluate import evaluate
-from metric.measures import AVAILABILITY
-from metric.model import Model
-from metric.network import network
-from metric.shops import ShopSolver
+from metric.analysis.evaluate import evaluate
+from metric.analysis.model import Model
+from metric.fleet.measures import AVAILABILITY
+from metric.fleet.supply_graph import network
+from metric.shops.solver import ShopSolver
 
 # In these networks no assembly shares a shop with its own part.
 FLEETS = [*(("one_site", seed) for seed in range(8)), ("network", 10), ("network", 11)]

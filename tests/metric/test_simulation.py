@@ -12,9 +12,9 @@ from scipy import stats
 
 from benchmarks import draw, fleets
 from metric.errors import InputError
-from metric.flow import flow
+from metric.fleet.flow import flow
 from metric.simulation import simulate
-from metric.simulation.network import chance_up
+from metric.simulation.state.tables import chance_up
 from rotable.workbook import load
 
 

@@ -5,11 +5,11 @@ import pytest
 import rotable
 from benchmarks import fleets
 from benchmarks.small_cases import KINDS, cheapest, small_case
-from optimizer import milp
-from optimizer.optimize import optimize
-from optimizer.options import Options
-from optimizer.shop_choice import Freedom
-from rotable.examples import example_path
+from optimizer.milp import improve as milp
+from optimizer.planning.optimize import optimize
+from optimizer.problem.options import Options
+from optimizer.shops.choice import Freedom
+from rotable.services.examples import example_path
 from tests.cases import reference
 
 

@@ -9,8 +9,8 @@ from scipy import stats
 
 import rotable
 from benchmarks import fleets
-from metric.evaluate import evaluate
-from rotable.examples import example_path
+from metric.analysis.evaluate import evaluate
+from rotable.services.examples import example_path
 from tests.cases import depot_and_bases, fleet_of, item, reference
 
 THREE = [item(0.2, 5, unit_cost=70), item(0.1, 20, unit_cost=30), item(0.05, 10, unit_cost=200)]

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import queues
-from metric.counts import from_moments
-from queues.congestion import congestion, poisson_mixture
+from metric.pipelines.counts import from_moments
+from queues.scenarios.congestion import congestion, poisson_mixture
 
 
 def excess(chance, stock):

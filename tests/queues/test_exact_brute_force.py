@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from queues.exact_fcfs import exact_fcfs
-from queues.model import Coxian, Queue
-from queues.one_server import one_server
+from queues.fcfs.exact import exact_fcfs
+from queues.model.queue import Coxian, Queue
 from queues.priority import exact_priority
+from queues.priority.one_server import one_server
 from tests.queues.brute_force import brute_force
 
 SLOW = Coxian((3.0, 0.8), (0.3,))

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from queues import ConvergenceError, MethodError, OverloadedError, Queue, eigenmodes, solve
-from queues.exact_fcfs import exact_fcfs, exact_fcfs_seconds
+from queues import ConvergenceError, MethodError, OverloadedError, Queue, solve
+from queues.fcfs import eigenmodes
+from queues.fcfs.exact import exact_fcfs, exact_fcfs_seconds
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop
 
 

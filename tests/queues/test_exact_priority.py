@@ -5,9 +5,9 @@ import pytest
 
 from queues import ConvergenceError, MethodError, Queue, solve
 from queues.exact import exact_seconds
-from queues.one_server import one_server
+from queues.numerics.tails import tails
 from queues.priority import anderson, exact_priority, passage
-from queues.tails import tails
+from queues.priority.one_server import one_server
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop
 
 DISCIPLINES = ["preemptive", "non-preemptive"]

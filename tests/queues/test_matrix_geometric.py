@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from queues import ConvergenceError, Coxian, MethodError
-from queues.phase_type import exponential, fit, from_coxian, mixture
-from queues.qbd import Level, geometric_terms, solve_levels, solve_qbd
-from queues.states import finish_block, move_block, server_states, start_block, state_index
+from queues.numerics.phase_type import exponential, fit, from_coxian, mixture
+from queues.numerics.qbd import Level, geometric_terms, solve_levels, solve_qbd
+from queues.numerics.states import finish_block, move_block, server_states, start_block, state_index
 from tests.queues.multi_class_shops import erlang_delay
 
 

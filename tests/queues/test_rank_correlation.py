@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import queues
-from queues.rank_correlation import rank_correlation
+from queues.scenarios.rank_correlation import rank_correlation
 
 
 def waiting_covariance(rate, time, most):

@@ -235,9 +235,9 @@ def test_a_result_that_fails_its_checks_is_never_returned(monkeypatch, fault):
 @pytest.mark.parametrize(
     ("method", "steps"),
     [
-        ("exact", "queues.qbd._MAX_DOUBLINGS"),
-        ("roots", "queues.single.characteristic._MOST_STEPS"),
-        ("reduced-state", "queues.single.reduced_state._MOST_STEPS"),
+        ("exact", "queues.numerics.qbd._MAX_DOUBLINGS"),
+        ("roots", "queues.single_class.characteristic._MOST_STEPS"),
+        ("reduced-state", "queues.single_class.reduced_state._MOST_STEPS"),
     ],
 )
 def test_an_iteration_that_is_stopped_early_is_never_returned(monkeypatch, method, steps):

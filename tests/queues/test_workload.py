@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from queues import ConvergenceError, solve
-from queues.stand_in import preemptive
+from queues.reduction.preemptive import ranks as preemptive
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop
 
 both_disciplines = pytest.mark.parametrize("discipline", ["preemptive", "non-preemptive"])

@@ -6,8 +6,8 @@ import numpy as np
 import openpyxl
 
 import rotable
-from metric.evaluate import evaluate
-from rotable.outcome import Outcome
+from metric.analysis.evaluate import evaluate
+from rotable.results.plan_result import Outcome
 from tests.rotable.workbook.books import book, parts, three_sites
 
 

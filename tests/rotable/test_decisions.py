@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rotable
-from rotable.decisions import Lot, Move, changes, money, percent, priority_lists
-from rotable.outcome import Outcome
+from rotable.results.decisions import Lot, Move, changes, money, percent, priority_lists
+from rotable.results.plan_result import Outcome
 from tests.rotable.plans import changed, network, one_shop
 from tests.rotable.workbook.books import book, parts
 

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from metric.errors import InputError
-from metric.flow import echelons, flow, overloads
+from metric.fleet.flow import echelons, flow, overloads
 from metric.simulation import simulate
-from rotable.examples import EXAMPLES, example_path
+from rotable.services.examples import EXAMPLES, example_path
 from rotable.workbook import load
 
 

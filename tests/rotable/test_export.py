@@ -10,7 +10,7 @@ import pytest
 
 import rotable
 from rotable.export import write_allocation, write_workbook
-from rotable.workbook import limits
+from rotable.workbook.base import limits
 from rotable.workbook.exported import RESULT_SHEETS
 from tests.rotable.plans import changed, network, one_shop, optimised, records, sheets_of
 from tests.rotable.workbook.books import as_rows, book, parts, write_csv

@@ -10,7 +10,7 @@ import pytest
 
 import rotable
 from rotable.export import write_workbook
-from rotable.tables import ranked
+from rotable.results.tables import ranked
 from rotable.workbook.exported import RESULT_SHEETS
 from tests.rotable.plans import changed, network, one_shop, optimised, records, sheets_of
 from tests.rotable.workbook.books import (

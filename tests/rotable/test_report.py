@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import rotable
-from rotable.outcome import Estimate, Verification
+from rotable.results.plan_result import Estimate, Verification
 from tests.cases import depot_and_bases, fleet_of, item, workbook
 
 DEAR, CHEAP = item(0.2, 2, unit_cost=9000), item(0.1, 4, unit_cost=1000)
@@ -213,7 +213,7 @@ def test_users_text_is_escaped_in_the_page_and_the_notebook(report):
 
 def test_the_notebook_summary_optimises_nothing(monkeypatch):
     plan = rotable.evaluate(busy_shop(DEAR | {"stock": 1}))
-    monkeypatch.setattr("rotable.outcome.optimize", lambda *_: pytest.fail("optimised"))
+    monkeypatch.setattr("rotable.results.plan_result.optimize", lambda *_: pytest.fail("optimised"))
     assert f"Availability {plan.availability:.2%}" in Page(plan._repr_html_()).text
 
 

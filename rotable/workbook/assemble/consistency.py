@@ -3,16 +3,16 @@
 import re
 from collections.abc import Mapping
 
-from rotable.workbook.findings import Findings, quoted, series
-from rotable.workbook.grid import text_of
+from rotable.workbook.base.findings import Findings, quoted, series
+from rotable.workbook.base.grid import text_of
+from rotable.workbook.base.settings import Settings
+from rotable.workbook.base.source import SheetReading
+from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.headers import SPELLED, match
 from rotable.workbook.recognise.layout import Layout
-from rotable.workbook.recognise.units import CURRENCY_HEADERS, Unit, parse_unit, same_currency
-from rotable.workbook.recognise.words import key_of, words
 from rotable.workbook.schema import SETTINGS
-from rotable.workbook.settings import Settings
-from rotable.workbook.source import SheetReading
-from rotable.workbook.table import Table
+from rotable.workbook.values.units import CURRENCY_HEADERS, Unit, parse_unit, same_currency
+from rotable.workbook.values.words import key_of, words
 
 _NAME_IN_UNIT = re.compile(r"(\w+)(?: are| is)? in ([^,;.()]+)", re.IGNORECASE)
 

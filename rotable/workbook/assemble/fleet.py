@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from metric.fleet import NO_LIMIT, Fleet
-from metric.flow import Flow, flow
-from queues.arrays import Ints
-from rotable.workbook import limits
+from metric.fleet.fleet import NO_LIMIT, Fleet
+from metric.fleet.flow import Flow, flow
+from queues.runtime.arrays import Ints
 from rotable.workbook.assemble.items import check_rows, failure_rates
 from rotable.workbook.assemble.names import defined_names
 from rotable.workbook.assemble.placement import NO_ROW, Repairing, repairing, stocking
 from rotable.workbook.assemble.shops import directory
 from rotable.workbook.assemble.sites import network
 from rotable.workbook.assemble.structure import links
-from rotable.workbook.settings import Settings
-from rotable.workbook.table import Table
+from rotable.workbook.base import limits
+from rotable.workbook.base.settings import Settings
+from rotable.workbook.parse.table import Table
 
 
 def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Flow | None]:

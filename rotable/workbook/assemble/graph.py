@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from queues.arrays import Ints
-from rotable.workbook import limits
+from queues.runtime.arrays import Ints
+from rotable.workbook.base import limits
 
 
 def too_deep(above: Ints, below: Ints, size: int) -> Ints:

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from queues.arrays import Bools, Floats
+from queues.runtime.arrays import Bools, Floats
 from rotable.workbook.assemble.sites import Network
-from rotable.workbook.table import Table
+from rotable.workbook.parse.table import Table
 
 RATE_COLUMNS = ("failure_rate", "mtbf", "demand_rate")
 _ROUNDING = 0.01

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queues.arrays import Ints
-from rotable.workbook.findings import did_you_mean, quoted
-from rotable.workbook.table import Table
+from queues.runtime.arrays import Ints
+from rotable.workbook.base.findings import did_you_mean, quoted
+from rotable.workbook.parse.table import Table
 
 BLANK = -1
 EVERY = -2

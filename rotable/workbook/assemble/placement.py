@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metric.fleet import NO_SHOP
-from queues.arrays import Floats, Ints
+from metric.fleet.fleet import NO_SHOP
+from queues.runtime.arrays import Floats, Ints
 from rotable.workbook.assemble.names import (
     BLANK,
     EVERY,
@@ -16,8 +16,8 @@ from rotable.workbook.assemble.names import (
 )
 from rotable.workbook.assemble.shops import Directory
 from rotable.workbook.assemble.sites import Network
-from rotable.workbook.findings import brief, quoted
-from rotable.workbook.table import Table
+from rotable.workbook.base.findings import brief, quoted
+from rotable.workbook.parse.table import Table
 
 NO_ROW = -1
 

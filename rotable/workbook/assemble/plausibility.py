@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from metric.fleet import NO_SHOP, Fleet
-from metric.flow import Flow
-from queues.arrays import Bools
-from rotable.workbook.findings import Findings, brief, quoted, series
-from rotable.workbook.recognise.units import HOURS
-from rotable.workbook.settings import HOURS_PER_YEAR, Settings
-from rotable.workbook.table import Table
+from metric.fleet.fleet import NO_SHOP, Fleet
+from metric.fleet.flow import Flow
+from queues.runtime.arrays import Bools
+from rotable.workbook.base.findings import Findings, brief, quoted, series
+from rotable.workbook.base.settings import HOURS_PER_YEAR, Settings
+from rotable.workbook.parse.table import Table
+from rotable.workbook.values.units import HOURS
 
 _LONGEST_YEARS = {"repair_time": 2, "lead_time": 5, "ship_time": 0.5, "return_time": 0.5}
 _CHECK = "Check its unit."

@@ -6,10 +6,9 @@ from typing import cast
 import numpy as np
 
 from metric.errors import InputError
-from metric.fleet import NO_SHOP, Shop
-from queues.arrays import Ints
-from queues.model import Discipline
-from rotable.workbook import limits
+from metric.fleet.fleet import NO_SHOP, Shop
+from queues.model.queue import Discipline
+from queues.runtime.arrays import Ints
 from rotable.workbook.assemble.names import (
     BLANK,
     EVERY,
@@ -19,7 +18,8 @@ from rotable.workbook.assemble.names import (
     refuse_repeats,
 )
 from rotable.workbook.assemble.sites import Network
-from rotable.workbook.table import Table
+from rotable.workbook.base import limits
+from rotable.workbook.parse.table import Table
 
 
 @dataclass(frozen=True, eq=False)

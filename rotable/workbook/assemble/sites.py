@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queues.arrays import Floats, Ints
-from rotable.workbook import limits
+from queues.runtime.arrays import Floats, Ints
 from rotable.workbook.assemble.graph import loops, too_deep
 from rotable.workbook.assemble.names import BLANK, Names, defined_names
-from rotable.workbook.findings import brief, row_list, series
-from rotable.workbook.settings import HOURS_PER_YEAR, Settings
-from rotable.workbook.table import Table
+from rotable.workbook.base import limits
+from rotable.workbook.base.findings import brief, row_list, series
+from rotable.workbook.base.settings import HOURS_PER_YEAR, Settings
+from rotable.workbook.parse.table import Table
 
 
 @dataclass(frozen=True, eq=False)

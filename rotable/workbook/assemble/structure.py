@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queues.arrays import Bools, Floats, Ints
-from rotable.workbook import limits
+from queues.runtime.arrays import Bools, Floats, Ints
 from rotable.workbook.assemble.graph import loops, too_deep
 from rotable.workbook.assemble.names import BLANK, Names, first_alike, refuse_repeats
-from rotable.workbook.findings import SPELLED_OUT, brief, row_list
-from rotable.workbook.table import Table
+from rotable.workbook.base import limits
+from rotable.workbook.base.findings import SPELLED_OUT, brief, row_list
+from rotable.workbook.parse.table import Table
 
 _ROUNDING = 1e-6
 

@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from metric.errors import InputError
-from rotable.workbook import limits
-from rotable.workbook.findings import did_you_mean
+from rotable.workbook.base import limits
+from rotable.workbook.base.findings import did_you_mean
+from rotable.workbook.base.grid import Grid
+from rotable.workbook.base.output import TEXT_SUFFIXES
 from rotable.workbook.formats.delimited import read_delimited
 from rotable.workbook.formats.frames import read_table
 from rotable.workbook.formats.spreadsheet import (
@@ -15,8 +17,6 @@ from rotable.workbook.formats.spreadsheet import (
     not_a_workbook,
     read_spreadsheet,
 )
-from rotable.workbook.grid import Grid
-from rotable.workbook.output import TEXT_SUFFIXES
 from rotable.workbook.schema import SHEETS
 
 _SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from metric.errors import InputError
-from rotable.workbook import limits
+from rotable.workbook.base import limits
+from rotable.workbook.base.grid import Grid
 from rotable.workbook.formats.spreadsheet import not_a_workbook
-from rotable.workbook.grid import Grid
 from rotable.workbook.recognise.headers import is_known
 
 _DELIMITERS = "\t;,|"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from metric.errors import InputError
-from rotable.workbook.grid import Grid
+from rotable.workbook.base.grid import Grid
 
 
 def is_frame(table: object) -> bool:

@@ -3,8 +3,8 @@
 from itertools import product
 from typing import IO
 
+from rotable.workbook.base.grid import Flaw, Merge
 from rotable.workbook.formats.survey import Survey, xml_parser
-from rotable.workbook.grid import Flaw, Merge
 
 CONTENT = "content.xml"
 _CELL_TAGS = ("table:table-cell", "table:covered-table-cell")

@@ -12,11 +12,11 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from metric.errors import InputError
-from rotable.workbook import limits
+from rotable.workbook.base import limits
+from rotable.workbook.base.grid import Grid, Percent
 from rotable.workbook.formats import ods, xls, xlsb, xlsx
 from rotable.workbook.formats.package import Package
 from rotable.workbook.formats.survey import Survey
-from rotable.workbook.grid import Grid, Percent
 
 ZIP_SIGNATURE = b"PK"
 COMPOUND_SIGNATURE = b"\xd0\xcf\x11\xe0"

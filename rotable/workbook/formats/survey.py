@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from metric.errors import InputError
-from rotable.workbook import limits
-from rotable.workbook.findings import brief
-from rotable.workbook.grid import Flaw, Merge, column_letters
+from rotable.workbook.base import limits
+from rotable.workbook.base.findings import brief
+from rotable.workbook.base.grid import Flaw, Merge, column_letters
 
 BINARY_ERRORS = {
     0x00: "#NULL!",

@@ -3,8 +3,8 @@
 import struct
 from collections.abc import Iterator
 
+from rotable.workbook.base.grid import Flaw, Merge
 from rotable.workbook.formats.survey import Survey, binary_flaw, percent_styles
-from rotable.workbook.grid import Flaw, Merge
 
 _BEGIN, _END, _PASSWORD, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
 _FORMULA, _BOOLEAN_OR_ERROR, _NUMBERS, _MERGES, _DIMENSIONS = 0x06, 0x205, 0xBD, 0xE5, 0x200

@@ -3,9 +3,9 @@
 import struct
 from collections.abc import Iterator
 
+from rotable.workbook.base.grid import Flaw, Merge
 from rotable.workbook.formats.package import Package
 from rotable.workbook.formats.survey import Survey, binary_flaw, percent_styles
-from rotable.workbook.grid import Flaw, Merge
 
 WORKBOOK = "xl/workbook.bin"
 

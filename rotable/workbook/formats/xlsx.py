@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import IO
 
+from rotable.workbook.base.grid import Flaw, Merge
 from rotable.workbook.formats.package import Package
 from rotable.workbook.formats.survey import Survey, percent_styles, xml_parser
-from rotable.workbook.grid import Flaw, Merge
 
 WORKBOOK = "xl/workbook.xml"
 _DIGITS = "0123456789"

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queues.arrays import Bools
-from rotable.workbook.findings import Findings, quoted
-from rotable.workbook.grid import Flaw, is_blank, plain, text_of
-from rotable.workbook.parse.amounts import AmountColumn
-from rotable.workbook.parse.marks import Context
-from rotable.workbook.parse.texts import DASHES, NO_VALUE, parse_texts
+from queues.runtime.arrays import Bools
+from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.grid import Flaw, is_blank, plain, text_of
+from rotable.workbook.base.source import OwnColumn, SheetReading, TakenColumn, Value
+from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.binding import Binding, bind
 from rotable.workbook.recognise.body import Body, read_body
 from rotable.workbook.recognise.headers import Match
 from rotable.workbook.recognise.layout import Layout
-from rotable.workbook.recognise.units import Unit
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Column
-from rotable.workbook.source import OwnColumn, SheetReading, TakenColumn, Value
-from rotable.workbook.table import Table
+from rotable.workbook.values.amounts import AmountColumn
+from rotable.workbook.values.marks import Context
+from rotable.workbook.values.texts import DASHES, NO_VALUE, parse_texts
+from rotable.workbook.values.units import Unit
 
 _ROUNDING = 0.005
 """Two columns in different units agree if rounding could explain the gap."""

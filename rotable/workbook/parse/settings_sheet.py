@@ -3,22 +3,22 @@
 import math
 from itertools import pairwise
 
-from rotable.workbook.findings import Findings, quoted
+from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.grid import Grid, is_blank, plain, text_of
+from rotable.workbook.base.settings import HOURS_PER_YEAR, Settings
 from rotable.workbook.formats.frames import cell_of
-from rotable.workbook.grid import Grid, is_blank, plain, text_of
-from rotable.workbook.parse.amounts import AmountColumn
 from rotable.workbook.parse.filling import Offer, clean_values, context_of, take
-from rotable.workbook.parse.marks import Context
-from rotable.workbook.parse.texts import parse_texts
+from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.binding import kept_header
 from rotable.workbook.recognise.doubts import Doubts
 from rotable.workbook.recognise.entries import Entry, find_entries
 from rotable.workbook.recognise.headers import Match
-from rotable.workbook.recognise.units import Unit
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import SETTINGS
-from rotable.workbook.settings import HOURS_PER_YEAR, Settings
-from rotable.workbook.table import Table
+from rotable.workbook.values.amounts import AmountColumn
+from rotable.workbook.values.marks import Context
+from rotable.workbook.values.texts import parse_texts
+from rotable.workbook.values.units import Unit
 
 
 def read_settings(

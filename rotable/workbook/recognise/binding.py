@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from rotable.workbook.findings import Findings
-from rotable.workbook.grid import column_letters, is_blank, text_of
+from rotable.workbook.base.findings import Findings
+from rotable.workbook.base.grid import column_letters, is_blank, text_of
 from rotable.workbook.recognise.body import Body
 from rotable.workbook.recognise.doubts import Doubts, missing_column
 from rotable.workbook.recognise.headers import (
@@ -14,10 +14,10 @@ from rotable.workbook.recognise.headers import (
     match,
 )
 from rotable.workbook.recognise.layout import Layout
-from rotable.workbook.recognise.units import CURRENCY_HEADERS, parse_unit
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.recognise.words import UNIT_WORDS, key, key_of, words
 from rotable.workbook.schema.column import Column, Sheet, listed
+from rotable.workbook.values.units import CURRENCY_HEADERS, parse_unit
+from rotable.workbook.values.words import UNIT_WORDS, key, key_of, words
 
 
 @dataclass(eq=False)

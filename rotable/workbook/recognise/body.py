@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from rotable.workbook.findings import Findings, messages, quoted, row_list
-from rotable.workbook.grid import cell_at, is_blank, text_of
-from rotable.workbook.parse.texts import flaw_cause
+from rotable.workbook.base.findings import Findings, messages, quoted, row_list
+from rotable.workbook.base.grid import cell_at, is_blank, text_of
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.sums import Sums
 from rotable.workbook.schema import ITEMS
+from rotable.workbook.values.texts import flaw_cause
 
 _TOTAL = r"(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|totale"
 _ONLY_TOTAL = re.compile(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rotable.workbook.findings import Findings, brief, quoted
+from rotable.workbook.base.findings import Findings, brief, quoted
 from rotable.workbook.recognise.headers import (
     FALLBACK,
     SPELLED,
@@ -11,9 +11,9 @@ from rotable.workbook.recognise.headers import (
     misspelt,
     resembled,
 )
-from rotable.workbook.recognise.words import key_of
 from rotable.workbook.schema import ITEMS, SHEETS
 from rotable.workbook.schema.column import Column, Sheet
+from rotable.workbook.values.words import key_of
 
 
 def missing_column(place: str, column: Column, headers: list[str], sheet: Sheet) -> str:

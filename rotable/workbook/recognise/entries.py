@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from rotable.workbook.grid import Grid, cell_at, is_blank, text_of
+from rotable.workbook.base.grid import Grid, cell_at, is_blank, text_of
 from rotable.workbook.recognise.headers import gives_unit, misspelt
-from rotable.workbook.recognise.units import Unit
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.recognise.words import UNIT_WORDS, key_of
 from rotable.workbook.schema import SETTINGS
+from rotable.workbook.values.units import Unit
+from rotable.workbook.values.words import UNIT_WORDS, key_of
 
 _SEARCHED = 100
 _NAME_HEADERS = {"setting", "settings", "name", "parameter", "key", "option", "property", "field"}

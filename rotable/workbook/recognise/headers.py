@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from rotable.workbook.recognise.units import Unit, any_clash, parse_unit, restated_unit
-from rotable.workbook.recognise.words import is_typo, key, key_of, words
 from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import Column, Sheet, listed
+from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
+from rotable.workbook.values.words import is_typo, key, key_of, words
 
 IGNORED = " (ignored)"
 """At the end of a header, it says that the column is the user's own."""

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from rotable.workbook.grid import Grid, cell_at, text_of
+from rotable.workbook.base.grid import Grid, cell_at, text_of
 from rotable.workbook.recognise.headers import Match, gives_unit, misspelt
-from rotable.workbook.recognise.units import Unit
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Sheet
+from rotable.workbook.values.units import Unit
 
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 100, 500
 _NO_UNIT = re.compile(r"[(\[]?\s*(|[-–—=_]+|n/?a|text|units?:?|uom|id)\s*[)\]]?", re.IGNORECASE)

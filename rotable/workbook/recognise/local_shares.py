@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from rotable.workbook.findings import Findings, quoted
-from rotable.workbook.grid import Grid, is_blank
+from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.grid import Grid, is_blank
 from rotable.workbook.recognise.binding import bind
 from rotable.workbook.recognise.body import read_body
 from rotable.workbook.recognise.headers import MAPPED

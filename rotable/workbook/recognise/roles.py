@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from rotable.workbook.findings import Findings, quoted, series
-from rotable.workbook.grid import Grid
+from rotable.workbook.base.findings import Findings, quoted, series
+from rotable.workbook.base.grid import Grid
 from rotable.workbook.recognise.headers import SPELLED, match
 from rotable.workbook.recognise.layout import find_layout, nearly_named
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.recognise.words import is_typo, key_of, words
 from rotable.workbook.schema import ITEMS, SETTINGS, SHEETS
 from rotable.workbook.schema.column import Sheet, listed
+from rotable.workbook.values.words import is_typo, key_of, words
 
 _TELLING = {"Shops": {"servers"}, "Sites": {"assets", "parent"}, "Stock": {"site", "stock"}}
 """Beside the required columns, those that give a sheet away under another name."""

@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 
-from rotable.workbook.grid import text_of
-from rotable.workbook.parse.figures import parse_figure
+from rotable.workbook.base.grid import text_of
 from rotable.workbook.schema.column import Kind
+from rotable.workbook.values.figures import parse_figure
 
 _ROWS = -1
 """Where the rows are counted, beside the columns' sums."""

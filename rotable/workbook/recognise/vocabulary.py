@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from metric.errors import InputError
-from rotable.workbook.findings import did_you_mean, quoted
+from rotable.workbook.base.findings import did_you_mean, quoted
 from rotable.workbook.recognise.headers import (
     BRACKETS,
     IGNORED,
@@ -14,10 +14,10 @@ from rotable.workbook.recognise.headers import (
     fitting_unit,
     match,
 )
-from rotable.workbook.recognise.units import Unit, any_clash, parse_unit, restated_unit
-from rotable.workbook.recognise.words import key_of, words
 from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import Column, Sheet
+from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
+from rotable.workbook.values.words import key_of, words
 
 
 class Vocabulary:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from rotable.workbook import limits
+from rotable.workbook.base import limits
 
 Kind = Literal["text", "choice", "number", "count", "money", "share", "time", "rate", "hours"]
 """A `time` and a `rate` are converted to `time_unit`, and `hours` to hours per year."""

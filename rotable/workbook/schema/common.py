@@ -1,6 +1,6 @@
 """Columns that stand on more than one sheet."""
 
-from rotable.workbook import limits
+from rotable.workbook.base import limits
 from rotable.workbook.schema.column import Column
 
 ITEM = Column(

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from queues.model import DISCIPLINES
-from rotable.workbook import limits
+from queues.model.queue import DISCIPLINES
+from rotable.workbook.base import limits
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.schema.common import (
     ASSETS,

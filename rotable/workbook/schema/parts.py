@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rotable.workbook import limits
+from rotable.workbook.base import limits
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.schema.common import (
     ASSEMBLY,

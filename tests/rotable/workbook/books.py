@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from metric.errors import InputError
-from metric.fleet import Fleet
+from metric.fleet.fleet import Fleet
 from rotable.workbook import load
 
 FIXTURES = Path(__file__).parent / "fixtures"

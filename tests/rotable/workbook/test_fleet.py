@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from metric.fleet import NO_LIMIT, NO_SHOP, Shop
-from metric.flow import flow
+from metric.fleet.fleet import NO_LIMIT, NO_SHOP, Shop
+from metric.fleet.flow import flow
 from rotable.workbook import load
 from tests.rotable.workbook.books import book, parts, three_sites, warning
 

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from rotable.workbook import load
-from rotable.workbook.grid import Percent
+from rotable.workbook.base.grid import Percent
 from tests.rotable.workbook.books import (
     FIXTURES,
     SAMPLES,

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from rotable.workbook import limits, load
+from rotable.workbook import load
+from rotable.workbook.base import limits
 from tests.rotable.workbook.books import (
     as_rows,
     book,

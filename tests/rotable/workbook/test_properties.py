@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from metric.errors import InputError
-from metric.flow import flow
+from metric.fleet.flow import flow
 from rotable.workbook import load
 from rotable.workbook.schema import TABLES
 from tests.rotable.workbook.books import (

@@ -8,8 +8,8 @@ import pytest
 
 from metric.errors import InputError
 from rotable.workbook import load
+from rotable.workbook.base.output import check_output, replace_whole
 from rotable.workbook.manual import workbook_page
-from rotable.workbook.output import check_output, replace_whole
 from rotable.workbook.schema import SHEETS, TABLES
 from rotable.workbook.styling import Field, new_workbook
 from rotable.workbook.template import write_template

@@ -4,7 +4,7 @@ import struct
 import zipfile
 from dataclasses import dataclass
 
-from rotable.workbook.grid import Percent
+from rotable.workbook.base.grid import Percent
 
 OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 PACKAGE = "http://schemas.openxmlformats.org/package/2006"

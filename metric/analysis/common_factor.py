@@ -1,0 +1,93 @@
+"""The correlation between the ranks of one shop, on top of that within each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from metric.analysis.factors import Factor, log_mean_exp
+from queues.runtime.arrays import Floats, Ints
+from queues.scenarios.common_factor import RankLink
+
+
+@dataclass(frozen=True, eq=False)
+class LinkedRanks:
+    """Methods take the values of all of a model's factors, and answer for all of its sites."""
+
+    link: RankLink
+    factors: dict[int, Factor]
+    """Each rank's factor, by its place among the model's."""
+    sites: int
+    node_site: Ints
+
+    def correlation(self, values: list[Floats]) -> Floats:
+        """[site]: the log of the ranks' joint availability over the product of their own."""
+        chance = self.link.probability[:, None]
+        together = log_mean_exp(np.sum(self._relative(values), axis=0), chance)
+        logs = self._shared_logs(values)
+        relative = logs - log_mean_exp(logs.swapaxes(0, 1), chance[:, :, None])[:, None]
+        return together - self._by_site(log_mean_exp(relative.sum(axis=0), chance))
+
+    def covariance(self, values: list[Floats]) -> Floats:
+        """[site]: the sum of Cov(u_i, u_j) over pairs of items in different ranks."""
+        down = np.zeros((len(self.factors), len(self.link.probability), self.sites))
+        for rank, (factor, given, value) in enumerate(self._ranks(values)):
+            down[rank][:, factor.sites] = given @ factor.by_site(-np.expm1(value))
+        itself = self._across_ranks(-np.expm1(self._shared_logs(values)))
+        return self._across_ranks(down) - self._by_site(itself)
+
+    def tilts(self, values: list[Floats], site_weight: Floats) -> dict[int, Floats]:
+        """By factor: how much likelier each scenario is, given that the other ranks are up."""
+        share = site_weight / site_weight.sum()
+        served = np.unique(np.concatenate([factor.sites for factor in self.factors.values()]))
+        logs = self._relative(values) @ share / (share[served].sum() + 1e-300)
+        others = logs.sum(axis=0) - logs
+        states = self.link.probability * np.exp(others - others.max(axis=1, keepdims=True))
+        return {
+            place: (state @ given) / (self.link.probability @ given)
+            for place, state, given in zip(self.factors, states, self.link.given, strict=True)
+        }
+
+    def _across_ranks(self, down: Floats) -> Floats:
+        """The sum of covariances between the ranks of `down[rank, state, column]`."""
+        swing = down - (self.link.probability @ down)[:, None]
+        pairs = swing.sum(axis=0) ** 2 - (swing**2).sum(axis=0)
+        return np.asarray(self.link.probability @ pairs / 2)
+
+    @cached_property
+    def _shared(self) -> Ints:
+        """The fitted nodes that several ranks affect: an assembly is in one, its part in another.
+
+        That one item runs short for two reasons at once is no correlation between items, and so
+        is taken out.
+        """
+        fitted = [factor.affected[factor.fitted] for factor in self.factors.values()]
+        nodes, ranks = np.unique(np.concatenate(fitted), return_counts=True)
+        return np.asarray(nodes[ranks > 1])
+
+    def _shared_logs(self, values: list[Floats]) -> Floats:
+        """[rank, state, shared node]: log E[1 − u], or 0 where the rank does not affect it."""
+        logs = np.zeros((len(self.factors), len(self.link.probability), len(self._shared)))
+        for rank, (factor, given, value) in enumerate(self._ranks(values) if logs.size else ()):
+            _, mine, shared = np.intersect1d(
+                factor.affected[factor.fitted], self._shared, True, return_indices=True
+            )
+            logs[rank][:, shared] = log_mean_exp(value[:, None, mine], given.T[:, :, None])
+        return logs
+
+    def _by_site(self, by_shared: Floats) -> Floats:
+        return np.bincount(self.node_site[self._shared], by_shared, self.sites).astype(float)
+
+    def _relative(self, values: list[Floats]) -> Floats:
+        """[rank, state, site]: the log of a rank's availability in a state, over its mean."""
+        logs = np.zeros((len(self.factors), len(self.link.probability), self.sites))
+        for rank, (factor, given, value) in enumerate(self._ranks(values)):
+            by_state = log_mean_exp(factor.by_site(value)[:, None], given.T[:, :, None])
+            mean = log_mean_exp(by_state, self.link.probability[:, None])
+            logs[rank][:, factor.sites] = by_state - mean
+        return logs
+
+    def _ranks(self, values: list[Floats]) -> Iterator[tuple[Factor, Floats, Floats]]:
+        for (place, factor), given in zip(self.factors.items(), self.link.given, strict=True):
+            yield factor, given, values[place]

@@ -1,0 +1,1 @@
+"""Estimate demand from a history of removals."""

@@ -1,0 +1,1 @@
+"""Propagate distributions through the supply graph."""

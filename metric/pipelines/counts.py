@@ -1,0 +1,160 @@
+"""Compiled arithmetic on distributions of counts.
+
+A distribution is a window: `chance[j]` is the chance of the count `low + j`. Chances below TINY
+are cut from both ends, so a pipeline of 10,000 units costs only its spread. Each function writes
+into `out`, and returns the result's `low` and size.
+"""
+
+import math
+
+from queues.runtime.arrays import Floats
+from queues.runtime.jit import lean_kernel
+
+TINY = 1e-13
+
+
+@lean_kernel
+def from_moments(mean: float, variance: float, out: Floats) -> tuple[int, int]:
+    """The negative binomial, Poisson or binomial distribution with these moments.
+
+    All three obey P(k + 1) = P(k) (a k + b) / (k + 1) (Panjer's recursion). A binomial's number of
+    trials is rounded up, which keeps its mean.
+    """
+    if mean < TINY:
+        out[0] = 1.0
+        return 0, 1
+    if variance < mean * (1 - 1e-9):
+        trials = math.ceil(mean * mean / (mean - max(variance, 0.0)) - 1e-9)
+        variance = mean * max(1 - mean / max(trials, 1), 1e-12)
+    else:
+        variance = max(variance, mean)
+    a, b = 1 - mean / variance, mean * mean / variance
+    # Walk down from the mode, so that nothing underflows at a large mean.
+    low, height = max(0, math.floor(mean - a * variance / mean)), 1.0
+    for _ in range(min(low, len(out) // 2)):
+        if height < TINY:
+            break
+        height *= low / (a * (low - 1) + b)
+        low -= 1
+    size, total = 0, 0.0
+    while size < len(out):
+        out[size] = height
+        total += height
+        count = low + size
+        size += 1
+        height *= (a * count + b) / (count + 1)
+        if height < TINY * total:
+            break
+    for j in range(size):
+        out[j] /= total
+    return low, size
+
+
+@lean_kernel
+def share_of_backorders(
+    chance: Floats, over: int, share: float, out: Floats, row: Floats
+) -> tuple[int, int]:
+    """The backorders owed to one customer, who made each demand with chance `share`.
+
+    `over` is the pipeline's `low` less the stock. `row` is scratch for a row of Pascal's triangle.
+    """
+    first = min(max(1 - over, 0), len(chance))
+    rest = 0.0
+    for j in range(first, len(chance)):
+        rest += chance[j]
+    if rest < TINY:
+        out[0] = 1.0
+        return 0, 1
+    if share > 1 - 1e-12:
+        skip = min(first, 1)
+        out[0] = max(1 - rest, 0.0)
+        for j in range(first, len(chance)):
+            out[skip + j - first] = chance[j]
+        return max(over, 0), skip + len(chance) - first
+    low, top, bottom, keep = 0, 1, 0, 1 - share
+    row[0] = 1.0
+    if over > 1:
+        low, top = from_moments((over - 1) * share, (over - 1) * share * keep, row)
+    for k in range(top):
+        out[k] = 0.0
+    if first > 0:
+        out[0] = max(1 - rest, 0.0)
+    for j in range(first, len(chance)):
+        carry = 0.0
+        for k in range(bottom, top):
+            moved = row[k] * share
+            row[k] += carry - moved
+            out[k] += chance[j] * row[k]
+            carry = moved
+        if carry * rest > TINY / 16 and top < len(out):
+            row[top], out[top] = carry, chance[j] * carry
+            top += 1
+        if row[bottom] < TINY / 16 and bottom + 1 < top:
+            bottom += 1
+        rest -= chance[j]
+    return low, top
+
+
+@lean_kernel
+def add_counts(first: Floats, second: Floats, out: Floats) -> int:
+    """The sum of two independent counts, whose `low` is the sum of theirs. Returns its size."""
+    size = min(len(first) + len(second) - 1, len(out))
+    for k in range(size):
+        out[k] = 0.0
+    for i in range(len(first)):
+        weight, target = first[i], out[i:size]
+        for j in range(min(len(second), len(target))):
+            target[j] += weight * second[j]
+    while size > 1 and out[size - 1] < TINY:
+        size -= 1
+    return size
+
+
+@lean_kernel
+def store(chance: Floats, out: Floats) -> tuple[int, int]:
+    """Copy without the negligible ends; what does not fit joins the last cell.
+
+    Returns how many cells were cut from the low end, and the size.
+    """
+    start, stop = 0, len(chance)
+    while stop > 1 and chance[stop - 1] < TINY:
+        stop -= 1
+    while start + 1 < stop and chance[start] < TINY:
+        start += 1
+    size = min(stop - start, len(out))
+    for j in range(size):
+        out[j] = chance[start + j]
+    for j in range(start + size, stop):
+        out[size - 1] += chance[j]
+    return start, size
+
+
+@lean_kernel
+def moments(chance: Floats, low: int) -> tuple[float, float]:
+    """The mean and the variance."""
+    mean, variance = 0.0, 0.0
+    for j in range(len(chance)):
+        mean += j * chance[j]
+    for j in range(len(chance)):
+        variance += (j - mean) ** 2 * chance[j]
+    return low + mean, variance
+
+
+@lean_kernel
+def backorders(chance: Floats, over: int) -> float:
+    """E[(X − s)⁺], where `over` is `low` − s."""
+    total = 0.0
+    for j in range(max(1 - over, 0), len(chance)):
+        total += (over + j) * chance[j]
+    return total
+
+
+@lean_kernel
+def empty_chance(chance: Floats, over: int) -> float:
+    """P(X ≥ s), where `over` is `low` − s."""
+    if over >= 0:
+        return 1.0
+    total = 0.0
+    for j in range(-over, len(chance)):
+        total += chance[j]
+    return total

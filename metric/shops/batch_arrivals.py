@@ -1,0 +1,101 @@
+"""The assemblies that are repaired in the same shop as a part of their own.
+
+With the part on the shelf, one failure brings that shop two jobs at once, so its arrivals are not
+Poisson. With the shelf empty, the assembly is held back until the part is repaired, which eases
+the queue. So such a shop's congestion depends on stock.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from metric.fleet.fleet import Fleet
+from metric.fleet.supply_graph import Network
+from metric.shops.batch_shop import Held, PairedShop
+from queues.runtime.arrays import Floats, Ints
+from queues.scenarios.congestion import Congestion
+
+
+class Batches:
+    """Each pair of an assembly and a part, at any depth below it, that share a shop."""
+
+    def __init__(self, fleet: Fleet, network: Network, members: dict[int, Ints]) -> None:
+        at = network.item, network.site
+        rate, time, scv = network.flow.repairs[at], fleet.repair_time[at], fleet.repair_scv[at]
+        self._suppliers, self._on_the_way = network.suppliers, network.flow.in_transit[at]
+        links = network.suppliers.tocoo()
+        here = network.site[links.row] == network.site[links.col]
+        above, below = links.row[here], links.col[here]
+        # [assembly, part]: the chance that a repair of one starts a repair of the other.
+        chance = links.data[here] * rate[below] / rate[above]
+        self._causes = sparse.csr_array((chance, (above, below)), shape=links.shape)
+        self._chains = _chains(self._causes)
+        shop = np.full(network.size, -1)
+        for index, nodes in members.items():
+            shop[nodes] = index
+        found = self._chains.tocoo()
+        paired = (shop[found.row] == shop[found.col]) & (shop[found.row] >= 0) & (found.data > 0)
+        self._assembly, self._part = found.row[paired], found.col[paired]
+        self._chance = found.data[paired]
+        direct = np.isin(
+            self._assembly * np.int64(network.size) + self._part,
+            above * np.int64(network.size) + below,
+        )
+        between = ((self._chains * time) @ self._chains).tocsr()
+        pair_shop = shop[self._assembly]
+        self.pairs = {int(s): np.flatnonzero(pair_shop == s) for s in np.unique(pair_shop)}
+        """By shop, for those that have any."""
+        self._shops = {
+            index: PairedShop(
+                preemptive=fleet.shops[index].discipline == "preemptive",
+                rate=rate[members[index]],
+                time=time[members[index]],
+                scv=scv[members[index]],
+                assembly=np.searchsorted(members[index], self._assembly[pairs]),
+                part=np.searchsorted(members[index], self._part[pairs]),
+                cause=self._chance[pairs],
+                direct=direct[pairs],
+                lag=between[self._assembly[pairs], self._part[pairs]] / self._chance[pairs],
+            )
+            for index, pairs in self.pairs.items()
+        }
+
+    def is_deep(self, shop: int) -> bool:
+        """Whether a shop repairs an assembly and a part two or more levels below it."""
+        return shop in self.pairs and not self._shops[shop].direct.all()
+
+    def held(self, stock: Ints, empty: Floats, backorders: Floats, pipeline: Floats) -> Held:
+        """From each node's figures while the shops are congested."""
+        first, at = self._causes * empty, (self._assembly, self._part)
+        delayed = (first + first @ self._chains).tocsr()
+        owed = _chains((self._causes * (backorders / (pipeline + 1e-300))).tocsr())
+        passed = (self._causes + owed @ self._causes).tocsr()
+        return Held(
+            passed=passed[at] / self._chance,
+            chance=delayed[at] / self._chance,
+            share=owed[at] / self._chance,
+            stock=stock[self._part],
+            elsewhere=(self._suppliers @ backorders + self._on_the_way)[self._part],
+        )
+
+    def adjusted(
+        self, shop: int, servers: int, ranks: Sequence[Congestion], held: Held | None
+    ) -> Sequence[Congestion]:
+        """A shop's `ranks`, solved for Poisson arrivals, as they are with its pairs.
+
+        With no `held`, nothing is held back, which gives the longest queues.
+        """
+        if shop not in self.pairs:
+            return ranks
+        pairs = self.pairs[shop]
+        mine = Held._make(field[pairs] for field in held) if held else Held.never(len(pairs))
+        return self._shops[shop].adjusted(servers, ranks, mine)
+
+
+def _chains(links: sparse.csr_array) -> sparse.csr_array:
+    """The sum over paths of every length. The parts structure has no loop."""
+    total = step = links
+    while (step := step @ links).nnz:
+        total = total + step
+    return total

@@ -1,0 +1,162 @@
+"""Each shop's congestion, solved once for each choice of servers and ranks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+import queues
+from metric.errors import InputError
+from metric.fleet.fleet import NO_SHOP, Fleet
+from metric.fleet.supply_graph import Network
+from metric.shops.batch_arrivals import Batches
+from metric.shops.batch_shop import Held
+from queues.exact import exact_seconds
+from queues.model.errors import QueueError
+from queues.model.result import QueueResult
+from queues.runtime.arrays import Floats, Ints
+from queues.scenarios.common_factor import RankLink, rank_link
+from queues.scenarios.congestion import Congestion, congestion
+
+_JOINT_SECONDS = 0.5
+_JOINT_CLASSES = 4
+_JOINT_CELLS = 3_000_000
+_INSTANT = 1e-6
+"""A repair of no time still waits its turn, so it counts as this share of the shop's longest."""
+
+
+@dataclass(frozen=True, eq=False)
+class JointCounts:
+    """The exact distribution of a small shop, with one axis per member."""
+
+    members: Ints
+    chance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedShop:
+    """`mean` and `wait` run over the shop's members; a group's `members` index them."""
+
+    method: str
+    groups: tuple[Congestion, ...] | tuple[JointCounts]
+    mean: Floats
+    wait: Floats
+    warnings: tuple[str, ...]
+    queue: queues.Queue
+
+    @cached_property
+    def link(self) -> RankLink | None:
+        return rank_link(self.queue, _congested(self.groups))
+
+
+class ShopSolver:
+    """Solves and remembers. A solve never depends on stock; `scenarios` adjusts it afterwards."""
+
+    def __init__(self, fleet: Fleet, network: Network, method: str = "auto") -> None:
+        self._fleet, self.network, self._method = fleet, network, method
+        self._solved: dict[tuple[int, int, bytes, bool], SolvedShop] = {}
+        at = network.item, network.site
+        self.arrival_rate: Floats = network.flow.repairs[at]
+        self.repair_time: Floats = fleet.repair_time[at]
+        self._scv = fleet.repair_scv[at]
+        shop = np.where(self.arrival_rate > 0, fleet.shop[at], NO_SHOP)
+        self.members: dict[int, Ints] = {
+            index: np.flatnonzero(shop == index)
+            for index in sorted(range(len(fleet.shops)), key=fleet.shop_label)
+            if fleet.shops[index].servers is not None and network.flow.load[index] > 0
+        }
+        """The nodes repaired in each shop that can queue."""
+        self.batches = Batches(fleet, network, self.members)
+
+    def in_force(self, fleet: Fleet, shop: int) -> tuple[int, Ints]:
+        """The servers of a shop in `fleet`, and its members' ranks."""
+        members, found = self.members[shop], fleet.shops[shop]
+        rank = fleet.priority[self.network.item[members], self.network.site[members]]
+        return found.servers or 0, rank if found.has_priorities else np.ones_like(rank)
+
+    def solve(self, shop: int, servers: int, rank: Ints, *, quick: bool = False) -> SolvedShop:
+        """`quick` does without the exact joint distribution."""
+        rank = np.unique(rank, return_inverse=True)[1] + 1
+        joint = not quick and self._may_be_joint(shop)
+        key = shop, servers, rank.tobytes(), joint
+        if key not in self._solved:
+            try:
+                self._solved[key] = self._solve(self._queue(shop, servers, rank), joint)
+            except QueueError as error:
+                raise InputError(f"{self._fleet.shop_label(shop)}: {error}") from error
+        return self._solved[key]
+
+    def scenarios(
+        self, shop: int, servers: int, rank: Ints, held: Held | None
+    ) -> Sequence[Congestion]:
+        """Each rank's scenarios, also for a shop that is small enough to be solved exactly."""
+        groups = self.solve(shop, servers, rank, quick=True).groups
+        return self.batches.adjusted(shop, servers, _congested(groups), held)
+
+    def _may_be_joint(self, shop: int) -> bool:
+        """Joint counts are rated one axis at a time, so no two members may affect one node."""
+        members = self.members[shop]
+        if self._method not in ("auto", "exact") or len(members) > _JOINT_CLASSES:
+            return False
+        affected = self.network.downstream[members].indices
+        return len(np.unique(affected)) == len(affected)
+
+    def _queue(self, shop: int, servers: int, rank: Ints) -> queues.Queue:
+        members = self.members[shop]
+        time = self.repair_time[members]
+        return queues.Queue(
+            servers,
+            self.arrival_rate[members],
+            np.where(time > 0, time, _INSTANT * time.max()),
+            discipline=self._fleet.shops[shop].discipline if rank.max() > 1 else "fcfs",
+            priority=rank,
+            scv=self._scv[members],
+        )
+
+    def _solve(self, queue: queues.Queue, joint: bool) -> SolvedShop:
+        exact = _exact_joint(queue) if joint else None
+        if exact is not None and exact.joint is not None:
+            groups = (JointCounts(np.arange(queue.classes), exact.joint),)
+            return SolvedShop(
+                "exact joint", groups, exact.class_mean, _wait(queue, exact), exact.warnings, queue
+            )
+        usual = "quadrature" if len(queue.ranks) == 1 else "workload"
+        method = usual if self._method == "auto" else self._method
+        result = queues.solve(queue, method, detail="moments")
+        # A method that gives only moments borrows the shape of each rank's distribution.
+        ranks = result.ranks or queues.solve(queue, usual, detail="moments").ranks
+        if ranks is None or result.class_variance is None or result.class_queue is None:
+            raise QueueError(f"{method} does not give each item's variance. Use {usual}.")
+        scenarios = tuple(
+            congestion(
+                rank.members,
+                rank.distribution,
+                result.class_mean[rank.members],
+                result.class_variance[rank.members],
+                result.class_queue[rank.members],
+            )
+            for rank in ranks
+        )
+        return SolvedShop(
+            method, scenarios, result.class_mean, _wait(queue, result), result.warnings, queue
+        )
+
+
+def _congested(groups: Iterable[Congestion | JointCounts]) -> list[Congestion]:
+    return [group for group in groups if isinstance(group, Congestion)]
+
+
+def _exact_joint(queue: queues.Queue) -> QueueResult | None:
+    if exact_seconds(queue, "joint") > _JOINT_SECONDS:
+        return None
+    try:
+        result = queues.solve(queue, "exact", detail="joint")
+    except QueueError:
+        return None
+    return result if result.joint is not None and result.joint.size <= _JOINT_CELLS else None
+
+
+def _wait(queue: queues.Queue, result: QueueResult) -> Floats:
+    assert result.class_queue is not None
+    return result.class_queue / queue.arrival_rate

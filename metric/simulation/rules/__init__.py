@@ -1,0 +1,1 @@
+"""How the fleet is run: one operating rule to a file."""

@@ -1,0 +1,1 @@
+"""A replication's tables, state and calendar."""

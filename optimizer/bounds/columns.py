@@ -1,0 +1,202 @@
+"""Every stock that each family could sensibly have, rated by the true model.
+
+Families share only congestion scenarios, so a plan is one column from each family, and its value
+in any scenario is the sum of theirs. A bound over these columns is a bound on the true problem.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from metric.analysis.factors import ScenarioFactor, log_mean_exp
+from metric.analysis.model import Model
+from metric.pipelines.layout import new_windows
+from metric.pipelines.propagation import VALUE
+from optimizer.marginal.stock import Solution
+from queues.runtime.arrays import Bools, Floats, Ints
+from queues.scenarios.common_factor import RankLink
+
+_WIDEST_BOX = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """One factor, or the linked ranks of one shop, at one site.
+
+    The site's value gains log Σ_state probability Π_rank Σ_scenario given exp(Σ value) − Σ alone.
+    """
+
+    site: int
+    probability: Floats
+    """[state]."""
+    given: list[Floats]
+    """For each rank, [state, scenario]."""
+    value: list[Floats]
+    """For each rank, [column, scenario]."""
+    alone: Floats
+    """[column]."""
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Column c is the stock of `family[c]` in row `row[c]` of `stocks`."""
+
+    stocks: Ints
+    """[row, node]."""
+    row: Ints
+    family: Ints
+    cost: Floats
+    value: Floats
+    """[column, site]."""
+    couplings: list[Coupling]
+    open_ended: Bools
+    """[column]: rated as if it held any amount more, and so standing for those stocks too."""
+
+    def stock(self, chosen: Ints, node_family: Ints) -> Ints:
+        """The plan made of one chosen column for each family, in order."""
+        return self.stocks[self.row[chosen][node_family], np.arange(len(node_family))]
+
+    def select(self, kept: Bools | Ints) -> "Columns":
+        couplings = [
+            replace(c, value=[v[kept] for v in c.value], alone=c.alone[kept])
+            for c in self.couplings
+        ]
+        return Columns(
+            self.stocks,
+            self.row[kept],
+            self.family[kept],
+            self.cost[kept],
+            self.value[kept],
+            couplings,
+            self.open_ended[kept],
+        )
+
+
+def by_family_and_site(solution: Solution) -> sparse.csr_array:
+    """Adds up values by node into the flattened [family, site]."""
+    network, sites = solution.problem.network, len(solution.model.fleet.sites)
+    cell = network.family * sites + network.site
+    shape = (len(network.family_start) - 1) * sites, network.size
+    return sparse.csr_array((np.ones(network.size), (cell, np.arange(network.size))), shape=shape)
+
+
+def coupled(model: Model) -> list[tuple[RankLink, list[int]]]:
+    """The groups of factors that make items run short together, with their places in the model."""
+    groups = [(linked.link, list(linked.factors)) for linked in model.links]
+    taken = {place for _, places in groups for place in places}
+    return groups + [
+        (RankLink(np.ones(1), (factor.probability.T,)), [place])
+        for place, factor in enumerate(model.factors)
+        if model.measure.correlated and factor.couples and place not in taken
+    ]
+
+
+def stock_box(solution: Solution, to_beat: float) -> tuple[Ints, Ints, Ints, float]:
+    """By node: the least stock, the most worth listing, and one that never runs out; then the money
+    that can be spent above the least, within the budget or else the cost `to_beat`."""
+    problem, model = solution.problem, solution.model
+    network, lowest = problem.network, problem.limits.floor
+    unit_cost = model.fleet.unit_cost[network.item]
+    ceiling = problem.goal.ceiling if problem.goal.has_budget else to_beat * (1 + 1e-12)
+    money = ceiling - solution.cost + float(unit_cost @ (solution.stock - lowest))
+    pipes = new_windows(model.graph)
+    model.mixed(model.own, lowest, pipes)
+    alone = np.diff(network.family_start)[network.family] == 1
+    useful = np.empty(network.size, dtype=np.int64)
+    for node, start in enumerate(model.graph.slot[:-1]):
+        beyond = np.cumsum(pipes.chance[start : start + pipes.size[node]][::-1])
+        useful[node] = pipes.low[node] + np.count_nonzero(beyond > (1e-8 if alone[node] else 1e-4))
+    useful = np.maximum.reduce([useful, problem.limits.least[network.item], solution.stock])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        affordable = lowest + np.where(unit_cost > 0, np.floor(money / unit_cost + 1e-9), np.inf)
+    allowed = np.minimum(affordable, problem.limits.most[network.item])
+    endless = np.minimum(useful + 4 * np.diff(model.graph.slot), allowed).astype(np.int64)
+    return lowest, np.minimum(useful, endless), endless, money
+
+
+def all_columns(solution: Solution, most_rows: int, expired: Callable[[], bool]) -> Columns | None:
+    """None where a family has over `most_rows` stocks, or the measure is not a sum of columns."""
+    model, network = solution.model, solution.problem.network
+    groups = coupled(model)
+    scenarios_only = all(isinstance(model.factors[at[0]], ScenarioFactor) for _, at in groups)
+    if model.measure.pairs_only or model.batched or not scenarios_only:
+        return None
+    lowest, highest, endless, money = stock_box(solution, solution.cost)
+    listed = _list_stocks(solution, lowest, highest, money, most_rows)
+    if listed is None:
+        return None
+    stocks, count = listed
+    families, sites = len(count), len(model.fleet.sites)
+    gather, node_family = by_family_and_site(solution), network.family
+    values, scenarios = [], []
+    for stock in stocks:
+        if expired():
+            return None
+        rating = model.rate(np.where(stock == highest, endless, stock))
+        values.append((gather @ rating.statistics[:, VALUE]).reshape(families, sites))
+        scenarios.append(rating.factor_values if groups else [])
+    family, row = np.nonzero(np.arange(len(stocks)) < count[:, None])
+
+    def per_column(by_node: Floats | Bools, nodes: Ints | slice = slice(None)) -> Floats:
+        """From [row, …, node] to [column, …]."""
+        owner = node_family[nodes]
+        adder = sparse.csr_array(
+            (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(families, len(owner))
+        )
+        sums = adder @ by_node.reshape(-1, len(owner)).T.astype(float)
+        return np.asarray(sums.reshape(families, *by_node.shape[:-1])[family, row])
+
+    couplings = []
+    for link, places in groups:
+        parts: dict[int, list[tuple[Floats, Floats, Floats]]] = {}
+        for place, given in zip(places, link.given, strict=True):
+            factor, value = model.factors[place], np.array([rated[place] for rated in scenarios])
+            alone = log_mean_exp(value.swapaxes(0, 1), factor.probability[:, :, None])
+            nodes = factor.affected[factor.fitted]
+            for site in factor.sites.tolist():
+                here = network.site[nodes] == site
+                sums = [per_column(part[..., here], nodes[here]) for part in (value, alone)]
+                parts.setdefault(site, []).append((given, sums[0], sums[1]))
+        for site, ranks in parts.items():
+            chances, by_scenario, apart = map(list, zip(*ranks, strict=True))
+            couplings.append(
+                Coupling(site, link.probability, chances, by_scenario, np.sum(apart, 0))
+            )
+    unit_cost = model.fleet.unit_cost[network.item]
+    return Columns(
+        stocks=stocks,
+        row=row,
+        family=family,
+        cost=per_column(stocks * unit_cost),
+        value=np.array(values)[row, family],
+        couplings=couplings,
+        open_ended=per_column((stocks == highest) & (endless > highest) & (unit_cost > 0)) > 0,
+    )
+
+
+def _list_stocks(
+    solution: Solution, lowest: Ints, highest: Ints, money: float, most_rows: int
+) -> tuple[Ints, Ints] | None:
+    """Each family's stocks down its own nodes of [row, node], and how many each family has."""
+    network, limits = solution.problem.network, solution.problem.limits
+    unit_cost = solution.model.fleet.unit_cost[network.item]
+    unbounded = limits.most[network.item] >= np.bincount(network.item, highest)[network.item]
+    lowest = np.where((unit_cost == 0) & unbounded, highest, lowest)
+    blocks = []
+    for first, last in zip(network.family_start[:-1], network.family_start[1:], strict=True):
+        nodes, item = slice(first, last), network.item[first:last]
+        shape = (highest[nodes] - lowest[nodes] + 1).tolist()
+        if math.prod(shape) > _WIDEST_BOX or len(shape) > 30:
+            return None
+        extra = np.indices(shape).reshape(len(shape), -1).T
+        stock = extra[extra @ unit_cost[nodes] <= money + 1e-9 * abs(money)] + lowest[nodes]
+        total = stock @ (item[:, None] == item)
+        blocks.append(stock[((total >= limits.least[item]) & (total <= limits.most[item])).all(1)])
+        if not 0 < len(blocks[-1]) <= most_rows:
+            return None
+    count = np.array([len(block) for block in blocks])
+    rows = np.arange(count.max())
+    return np.hstack([block[np.minimum(rows, len(block) - 1)] for block in blocks]), count

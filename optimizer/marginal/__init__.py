@@ -1,0 +1,1 @@
+"""Choose stock by marginal analysis."""

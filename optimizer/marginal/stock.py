@@ -1,0 +1,153 @@
+"""The best stock for given priorities and servers."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from metric.analysis.model import Model, Rating
+from metric.fleet.fleet import Fleet
+from metric.fleet.measures import DOWN, UNFILLED
+from metric.fleet.supply_graph import Network
+from metric.shops.solver import ShopSolver
+from optimizer.marginal.descent import DEEP, WIDE
+from optimizer.marginal.search import Search
+from optimizer.marginal.shadow_prices import Prices, first_prices, meet, shortfall
+from optimizer.problem.goal import Goal, Limits
+from queues.runtime.arrays import Ints
+
+_SMALL = 3_000
+"""Links between nodes, or five times the nodes, up to which whole searches can be repeated."""
+_KICK_EFFORT = 3e6
+_TRIMMING_ROUNDS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What stays the same through a whole optimisation."""
+
+    shops: ShopSolver
+    goal: Goal
+    limits: Limits
+
+    @property
+    def network(self) -> Network:
+        return self.shops.network
+
+    @property
+    def small(self) -> bool:
+        return bool(self.network.downstream.nnz <= _SMALL and self.network.size <= _SMALL / 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A stock by node, with its true rating."""
+
+    problem: Problem
+    model: Model
+    stock: Ints
+    rating: Rating
+    cost: float
+    prices: Prices
+
+    @property
+    def merit(self) -> tuple[float, ...]:
+        return self.problem.goal.merit(self.rating.level, self.rating.site_level, self.cost)
+
+    @property
+    def allowed(self) -> bool:
+        return self.merit[0] == 0
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        table = self.problem.network.spread(self.stock, self.problem.limits.table)
+        return replace(self.model.fleet, stock=table)
+
+    def with_stock(self, stock: Ints) -> "Solution":
+        """Another stock, truly rated."""
+        unit_cost = self.model.fleet.unit_cost[self.problem.network.item]
+        cost = self.cost + float(unit_cost @ (stock - self.stock))
+        return replace(self, stock=stock, rating=self.model.rate(stock), cost=cost)
+
+    def search(self) -> Search:
+        """A search that stands at this solution."""
+        search = Search(self.model, self.problem.limits, self.stock)
+        search.shelves.weight[:] = self.prices.weight(search)
+        search.calibrate(self.rating)
+        search.shelves.weight[:] = self.prices.weight(search)
+        return search
+
+
+def better(first: Solution, *others: Solution) -> Solution:
+    """The best; the earliest of equals."""
+    return min((first, *others), key=lambda solution: solution.merit)
+
+
+def choose_stock(
+    problem: Problem, fleet: Fleet, start: Solution | None = None, *, rough: bool = False
+) -> Solution:
+    """Marginal analysis, then exchange steps. `start` is a similar plan to begin from.
+
+    A `rough` solution is only near the goal. Otherwise it is allowed unless none was found.
+    """
+    goal, network = problem.goal, problem.network
+    same = start is not None and start.model.fleet is fleet
+    if start and same:
+        search = start.search()
+    else:
+        stock = start.stock if start else problem.limits.table[network.item, network.site]
+        search = Search(Model(fleet, problem.shops, goal.measure), problem.limits, stock)
+    prices = start.prices if start else first_prices(search)
+    if not network.size:
+        return _rated(problem, search, prices)
+    for _ in range(0 if same and not problem.small else 4):
+        prices = meet(search, goal, prices)
+        promised = shortfall(goal.measure, search.level)
+        found = _rated(problem, search, prices)
+        if abs(np.log(shortfall(goal.measure, found.rating.level) / promised)) < (
+            0.01 if problem.small else 0.1
+        ):
+            break
+    if rough:
+        return found
+    if problem.small:
+        prices = meet(search, goal, prices, WIDE)
+    else:
+        search.settle(prices.weight(search), DEEP)
+        prices = meet(search, goal, prices)
+    best = _finish(problem, search, prices, _KICK_EFFORT)
+    if not best.allowed or goal.measure.value in (DOWN, UNFILLED):
+        # Where a first spare adds nothing, single steps cannot climb, so come down from above too.
+        search.reset(search.richer)
+        search.calibrate()
+        best = better(best, _finish(problem, search, prices, _KICK_EFFORT))
+    return best
+
+
+def polish(solution: Solution) -> Solution:
+    """Exchange steps again, with more effort than every candidate can be given."""
+    search = solution.search()
+    return better(solution, _finish(solution.problem, search, solution.prices, 10 * _KICK_EFFORT))
+
+
+def _finish(problem: Problem, search: Search, prices: Prices, effort: float) -> Solution:
+    """Exchange and recalibrate until the true model agrees that the goal is met."""
+    best: Solution | None = None
+    seen: set[bytes] = set()
+    for attempt in range(_TRIMMING_ROUNDS + 50):
+        trimming = attempt < _TRIMMING_ROUNDS
+        search.exchange(problem.goal, effort if trimming else 0)
+        repeated = search.stock.tobytes() in seen
+        if repeated and best and (best.allowed or attempt > _TRIMMING_ROUNDS + 5):
+            break
+        seen.add(search.stock.tobytes())
+        found = _rated(problem, search, prices)
+        best = better(best or found, found)
+        if best.allowed and not (trimming and (problem.small or attempt == 0)):
+            break
+    assert best is not None
+    return best
+
+
+def _rated(problem: Problem, search: Search, prices: Prices) -> Solution:
+    return Solution(problem, search.model, search.stock, search.calibrate(), search.cost, prices)

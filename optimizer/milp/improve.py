@@ -1,0 +1,176 @@
+"""Searching past the greedy plan, and proving how far from the best it can be."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from metric.progress import Progress
+from optimizer.bounds.branching import MOST_NODES, branch
+from optimizer.bounds.columns import Columns, all_columns
+from optimizer.bounds.lower_bound import is_linear, quick_bound
+from optimizer.marginal.stock import Solution, better, polish
+from optimizer.milp.neighbours import near_columns
+from optimizer.milp.program import Program
+from optimizer.shops.choice import Freedom, try_settings
+from optimizer.shops.priorities import assignments
+
+_ASSIGNMENTS = 256
+_RUNNERS_UP = 3
+_ROWS = 5_000
+_COLUMNS = 150_000
+_REFINEMENTS = 30
+
+
+@dataclass
+class _Clock:
+    seconds: float
+    progress: Progress
+    stage: str = "Searching priorities"
+    solver_had_plan: bool = False
+    cut_short: bool = False
+
+    def __post_init__(self) -> None:
+        self._start = time.monotonic()
+
+    def left(self) -> float:
+        used = time.monotonic() - self._start
+        self.progress(self.stage, min(used / max(self.seconds, 1e-9), 1))
+        return self.seconds - used
+
+    def expired(self, kept_back: float = 0.0) -> bool:
+        """`kept_back` is the share of the time that later stages need."""
+        over = self.left() <= (kept_back * self.seconds if kept_back else 0)
+        self.cut_short |= over
+        return over
+
+
+def improve(
+    greedy: Solution, freedom: Freedom, seconds: float, progress: Progress
+) -> tuple[Solution, float | None, tuple[str, ...]]:
+    """A plan no worse than `greedy`, a bound at its priorities and servers, and any warnings."""
+    if not greedy.problem.network.size:
+        return greedy, quick_bound(greedy), ()
+    clock = _Clock(seconds, progress)
+    best, *others = _rankings(greedy, freedom, clock)
+    clock.stage = "Solving the integer program"
+    best, bound = _best_stock(best, clock)
+    cut_short = clock.cut_short
+    for other in others:
+        other, other_bound = _best_stock(other, clock)
+        if other.merit < best.merit:
+            best, bound = other, other_bound
+    if best.problem.goal.has_budget:
+        bound = None
+    elif bound is None:
+        bound = quick_bound(best)
+    warnings: tuple[str, ...] = ()
+    if cut_short and best is greedy and not clock.solver_had_plan:
+        warnings = ("The time limit ended before the solver had a plan. This is the greedy plan.",)
+    elif cut_short:
+        found = "the greedy plan" if best is greedy else "the best plan found by then"
+        warnings = (f"The time limit ended before the search did. This is {found}.",)
+    return best, bound, warnings
+
+
+def _rankings(best: Solution, freedom: Freedom, clock: _Clock) -> list[Solution]:
+    """Try every ranking of each shop with few items. Returns the best plan and its near rivals."""
+    problem, tried = best.problem, [best]
+    shops = [shop for shop in best.model.solved if freedom.ranks(best.model.fleet, shop) > 1]
+    settled = 0
+    while settled < len(shops) and problem.small:
+        shop = shops[0]
+        shops, before = [*shops[1:], shop], best
+        servers, now = problem.shops.in_force(best.model.fleet, shop)
+        for rank in assignments(len(now), freedom.ranks(best.model.fleet, shop), _ASSIGNMENTS):
+            if clock.expired(0.5):
+                break
+            tried.append(try_settings(before, {shop: (servers, rank)}))
+            best = better(best, tried[-1])
+        settled = settled + 1 if best is before else 1
+    rivals = {plan.model.fleet.priority.tobytes(): plan for plan in tried if _is_close(plan, best)}
+    rivals.pop(best.model.fleet.priority.tobytes(), None)
+    return [best, *sorted(rivals.values(), key=lambda plan: plan.merit)[:_RUNNERS_UP]]
+
+
+def _is_close(plan: Solution, best: Solution) -> bool:
+    if best.problem.goal.has_budget:
+        return plan.allowed and plan.rating.level > best.rating.level - 0.002
+    return plan.allowed and plan.cost <= 1.05 * best.cost
+
+
+def _best_stock(best: Solution, clock: _Clock) -> tuple[Solution, float | None]:
+    size = best.problem.network.size
+    if clock.expired():
+        return best, None
+    columns = all_columns(
+        best, min(_ROWS, 50 * _COLUMNS // size), lambda: clock.left() < clock.seconds / 2
+    )
+    if columns is not None and len(columns.cost) <= _COLUMNS:
+        if not best.problem.small:
+            best = _search_nearby(best, clock, 0.6)
+        return _solve_in_full(best, _possible(best, columns), clock)
+    best = _search_nearby(best, clock, 0.0)
+    if size > MOST_NODES:
+        return best, None
+    found, bound = branch(best, clock.expired)
+    return found or best, bound
+
+
+def _possible(best: Solution, columns: Columns) -> Columns:
+    """Without the stocks of lone items that would miss the target all by themselves."""
+    model = best.model
+    value = columns.value + model.measure.base
+    level = (np.exp(value) if model.measure.multiplies else value) @ model.site_share
+    lone = np.diff(best.problem.network.family_start)[columns.family] == 1
+    return columns.select(~lone | (level >= best.problem.goal.target - 1e-9))
+
+
+def _solve_in_full(
+    best: Solution, columns: Columns, clock: _Clock
+) -> tuple[Solution, float | None]:
+    """Solve the relaxation, rate its plan truly, tighten it there, and repeat."""
+    goal, family = best.problem.goal, best.problem.network.family
+    program, gap = Program(best, columns, near=False), 0.0 if is_linear(best) else 1e-3
+    proven = None
+    for _ in range(_REFINEMENTS):
+        if clock.expired():
+            break
+        answer = program.solve(best, clock.left(), gap)
+        clock.cut_short |= not answer.finished
+        if answer.bound is not None:
+            proven = max(answer.bound, proven or 0.0)
+        if answer.chosen is None:
+            break
+        clock.solver_had_plan = True
+        found = best.with_stock(columns.stock(answer.chosen, family))
+        best = better(best, found if found.allowed else polish(found))
+        if goal.has_budget:
+            settled = answer.bound is None or best.rating.level >= answer.bound - 1e-6
+        else:
+            settled = found.allowed or (proven or 0.0) >= best.cost * (1 - 2 * gap - 1e-9)
+        if settled or columns.open_ended[answer.chosen].any():
+            break
+        program.refine(answer.chosen)
+    if proven is None:
+        return best, None
+    return best, best.cost if proven >= best.cost * (1 - 1e-9) else proven
+
+
+def _search_nearby(best: Solution, clock: _Clock, kept_back: float) -> Solution:
+    """Recombine the families' neighbouring stocks, for as long as that helps."""
+    for _ in range(4):
+        columns = near_columns(best, lambda: clock.expired(kept_back))
+        if columns is None:
+            break
+        seconds = clock.left() - (kept_back * clock.seconds if kept_back else 0)
+        answer = Program(best, columns, near=True).solve(best, max(0.9 * seconds, 0), 1e-5)
+        clock.cut_short |= not answer.finished
+        if answer.chosen is None:
+            break
+        clock.solver_had_plan = True
+        found = best.with_stock(columns.stock(answer.chosen, best.problem.network.family))
+        before, best = best, better(best, found, polish(found))
+        if best is before or not answer.finished:
+            break
+    return best

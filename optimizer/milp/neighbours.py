@@ -1,0 +1,66 @@
+"""Columns near a plan, for families too large to list in full. They prove no bound."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from metric.pipelines.propagation import VALUE
+from optimizer.bounds.columns import Columns, by_family_and_site
+from optimizer.marginal.search import Search
+from optimizer.marginal.stock import Solution
+from queues.runtime.arrays import Ints
+
+_PRICES = (1.0, 0.95, 1.05, 0.85, 1.18, 0.7, 1.4, 0.5, 2.0)
+_MOST_PLACES = 150
+_MOST_COLUMNS = 6_000
+
+
+def near_columns(solution: Solution, expired: Callable[[], bool]) -> Columns | None:
+    """Values are the stand-in's, as changes from the solution. None if time runs out."""
+    model, network = solution.model, solution.problem.network
+    search, gather = solution.search(), by_family_and_site(solution)
+    weight, pipes = search.shelves.weight.copy(), search.shelves.kept
+    first, now = network.family_start[:-1], search.shelves.value.copy()
+    stocks, found = [], []
+    for row, stock in enumerate(_stocks(solution, search)):
+        if expired():
+            return None
+        change = model.mixed(search.shelves.own, stock, pipes)[:, VALUE] - now
+        value = (gather @ change).reshape(len(first), -1)
+        dearer = np.add.reduceat(search.unit_cost * (stock - solution.stock), first)
+        regret = dearer - value @ weight
+        differs = np.add.reduceat(stock != solution.stock, first) > 0
+        # Rounding wastes at most about one dear spare, so no worse swap can help.
+        family = np.flatnonzero((differs & (regret < search.unit_cost.max())) | (row == 0))
+        cost = np.add.reduceat(search.unit_cost * stock, first)
+        rank = regret[family] if row else np.full(len(family), -np.inf)
+        stocks.append(stock)
+        found.append((np.full(len(family), row), family, cost[family], value[family], rank))
+    row_of, family, cost, value, regret = (
+        np.concatenate(part) for part in zip(*found, strict=True)
+    )
+    distinct = np.unique(np.c_[family, cost, np.round(regret, 6)], axis=0, return_index=True)[1]
+    kept = distinct[np.argsort(regret[distinct], kind="stable")[: len(first) + _MOST_COLUMNS]]
+    columns = Columns(np.array(stocks), row_of, family, cost, value, [], family < 0)
+    return columns.select(kept[np.lexsort((kept, family[kept]))])
+
+
+def _stocks(solution: Solution, search: Search) -> Iterator[Ints]:
+    """The plan; the best stocks at other prices; then steps at one node of each family."""
+    network, limits = solution.problem.network, solution.problem.limits
+    centres = [solution.stock]
+    weight = search.shelves.weight.copy()
+    for factor in _PRICES:
+        search.settle(weight * factor)
+        centres.append(search.stock)
+    yield from centres
+    place = np.arange(network.size) - network.family_start[network.family]
+    small = solution.problem.small
+    for centre in centres[:4] if small else centres[:1]:
+        total = np.bincount(network.item, centre, len(limits.least))[network.item]
+        for at in range(min(int(place.max()) + 1, _MOST_PLACES)):
+            for step in (1, -1, 2, -2) if small else (1, -1):
+                fits = (centre + step >= limits.floor) & (place % _MOST_PLACES == at)
+                fits &= total + step >= limits.least[network.item]
+                fits &= total + step <= limits.most[network.item]
+                yield centre + step * fits

@@ -1,0 +1,1 @@
+"""Plan repeatedly, to compare."""

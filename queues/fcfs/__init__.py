@@ -1,0 +1,1 @@
+"""Exact solvers for several classes, first come first served."""

@@ -1,0 +1,1 @@
+"""Queue files in, JSON out."""

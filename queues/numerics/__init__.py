@@ -1,0 +1,1 @@
+"""Mathematics that the solvers share."""

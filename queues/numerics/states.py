@@ -1,0 +1,81 @@
+"""Server states: how many of the busy servers are in each phase, and the moves between them."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from queues.runtime.arrays import Floats, Ints
+
+
+def state_count(busy: int, phases: int) -> int:
+    return math.comb(busy + phases - 1, busy)
+
+
+@lru_cache(maxsize=2048)
+def server_states(busy: int, phases: int) -> Ints:
+    """Every way to spread `busy` servers over the phases, as `[state, phase]`. Read-only."""
+    # Column j holds the number of servers in phases j and later.
+    later = np.full((1, 1), busy, dtype=np.int64)
+    for _ in range(phases - 1):
+        choices = later[:, -1] + 1
+        offsets = np.repeat(np.cumsum(choices) - choices, choices)
+        later = np.column_stack(
+            [np.repeat(later, choices, axis=0), np.arange(len(offsets)) - offsets]
+        )
+    states = -np.diff(later, axis=1, append=0)
+    states.flags.writeable = False
+    return states
+
+
+def state_index(states: Ints) -> Ints:
+    """The row of `server_states` that holds each of `states[..., phase]`."""
+    later = np.cumsum(states[..., :0:-1], axis=-1)
+    index = np.zeros(states.shape[:-1], dtype=np.int64)
+    ways = np.arange(later.max(initial=0) + 1)
+    for column in range(later.shape[-1]):
+        index += ways[later[..., column]]
+        ways = np.cumsum(ways)
+    return index
+
+
+@lru_cache(maxsize=2048)
+def with_one_more(busy: int, phases: int) -> Ints:
+    """`[state, phase]`: the index of the state reached when one more server starts that phase."""
+    grown = server_states(busy, phases)[:, None, :] + np.eye(phases, dtype=np.int64)
+    index = state_index(grown)
+    index.flags.writeable = False
+    return index
+
+
+def start_block(busy: int, start: Floats) -> Floats:
+    """Chances from `busy` to `busy + 1` servers, when a job starts in a phase drawn by `start`."""
+    target = with_one_more(busy, len(start))
+    block = np.zeros((len(target), state_count(busy + 1, len(start))))
+    block[np.arange(len(target))[:, None], target] = start
+    return block
+
+
+def finish_block(busy: int, exit_rate: Floats) -> Floats:
+    """Rates from `busy` to `busy - 1` servers, when jobs leave each phase at `exit_rate`."""
+    phases = len(exit_rate)
+    source = with_one_more(busy - 1, phases)
+    block = np.zeros((state_count(busy, phases), len(source)))
+    rates = (server_states(busy - 1, phases) + 1) * exit_rate
+    block[source, np.arange(len(source))[:, None]] = rates
+    return block
+
+
+def move_block(busy: int, generator: Floats) -> Floats:
+    """Rates among the states of `busy` servers that each follow `generator`, diagonal included.
+
+    With `generator = outer(exit, start)` it is the block of a finish followed at once by a start.
+    """
+    phases = len(generator)
+    block: Floats = np.diag(np.asarray(server_states(busy, phases) @ np.diag(generator), float))
+    origin, target = np.nonzero(generator - np.diag(np.diag(generator)))
+    if busy and len(origin):
+        index = with_one_more(busy - 1, phases)
+        movers = server_states(busy - 1, phases)[:, origin] + 1
+        block[index[:, origin], index[:, target]] = movers * generator[origin, target]
+    return block

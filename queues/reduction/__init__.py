@@ -1,0 +1,1 @@
+"""Reduced-order methods for large shops."""

@@ -1,0 +1,1 @@
+"""What the reduced-order methods share."""

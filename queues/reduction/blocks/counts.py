@@ -1,0 +1,60 @@
+"""Distributions of counts: started jobs plus a queue, and bending them to known moments."""
+
+import numpy as np
+
+from queues.numerics.qbd import TAIL_MASS, Stationary, geometric_terms, inverse
+from queues.numerics.splitting import trimmed
+from queues.runtime.arrays import Floats
+
+LONGEST = 4_000_000
+"""A distribution longer than this would take too long to be of use."""
+_REACH = 3.0
+
+
+def with_queue(queue: Stationary, mass: Floats, started: Floats, part: float) -> Floats:
+    """The count of `started[phase, count]` jobs, plus each waiting job with chance `part`."""
+    first, rate = queue.first, queue.rate
+    if part < 1 - 1e-12:
+        # A thinned matrix-geometric count is matrix-geometric again.
+        skip = inverse(np.eye(len(rate)) - (1 - part) * rate)
+        first, rate = first @ skip, part * rate @ skip
+    head, readout = np.empty(started.shape[1]), np.zeros(len(rate))
+    for count, column in enumerate(started.T):
+        readout = rate @ readout + column
+        head[count] = first @ readout
+    return np.append(head, geometric_terms(first, rate, readout[:, None], mass)[1:, 0])
+
+
+def matched(chances: Floats, mean: float, variance: float) -> Floats:
+    """The distribution, reweighted to have this mean and, where it can, this variance.
+
+    The weights level off a few standard deviations out, so the tail keeps its rate of decay.
+    """
+    if mean < 1e-6:
+        return np.array([1 - mean, mean])
+    chances = trimmed(np.maximum(chances, 0), TAIL_MASS * min(mean, 1.0))
+    chances /= chances.sum()
+    offset = (np.arange(len(chances)) - mean) / np.sqrt(variance)
+    misses = np.array([offset, offset**2 - 1])
+    bounded = offset * np.sqrt(min(variance, 1.0))
+    bounded /= np.sqrt(1 + (bounded / _REACH) ** 2)
+    features = np.array([bounded, bounded**2])
+    for moments in (2, 1):
+        if (found := _reweighted(chances, features[:moments], misses[:moments])) is not None:
+            return found
+    return chances
+
+
+def _reweighted(chances: Floats, features: Floats, misses: Floats) -> Floats | None:
+    """Newton's method on log weights that are linear in `features`, until `misses` average 0."""
+    for _ in range(40):
+        miss = misses @ chances
+        if np.abs(miss).max() < 1e-10:
+            return chances
+        slope = (misses * chances) @ (features - (features @ chances)[:, None]).T
+        if not abs(np.linalg.det(slope)) > 1e-12:
+            break
+        change = np.linalg.solve(slope, -miss) @ features
+        chances = chances * np.exp(change / max(float(np.abs(change).max()), 1.0))
+        chances /= chances.sum()
+    return None

@@ -1,0 +1,199 @@
+"""The first-come-first-served shop of a stand-in."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from queues.model.errors import ConvergenceError
+from queues.numerics.qbd import Level, Stationary, solve_qbd
+from queues.reduction.blocks.counts import with_queue
+from queues.reduction.blocks.fit import StandIn, stand_in
+from queues.reduction.blocks.jobs import Jobs
+from queues.reduction.blocks.mix import Mix, richest_mix
+from queues.reduction.blocks.moments import Moments
+from queues.runtime.arrays import Floats, Ints
+
+Size = tuple[int, ...]
+Solved = TypeVar("Solved")
+
+
+def likely_counts(load: float, spread: float = 9.0) -> tuple[int, int]:
+    """The range that a Poisson count with this mean leaves with a negligible chance."""
+    reach = spread * math.sqrt(load)
+    return max(math.floor(load - reach), 0), math.ceil(load + reach + spread**2 / 5)
+
+
+def busy_counts(load: float, servers: int) -> Ints:
+    """How many servers can be busy. Those that would never be used are left out."""
+    fewest, most = likely_counts(load)
+    return np.arange(fewest, min(most, servers) + 1)
+
+
+def server_levels(job: StandIn, mix: Mix, busy: Ints) -> list[Level]:
+    """A level for each number of busy servers. Arrivals leave the last with the mix unchanged."""
+    start = job.starts.sum(axis=0)
+    downs, ups = mix.finishes(busy, job.exit), mix.starts(busy[:-1], start)
+    moves = mix.moves(busy, job.generator)
+    for block in moves:
+        np.einsum("aa->a", block)[:] -= start[0]
+    ups.append(start[0] * np.eye(len(moves[-1])))
+    return [Level(*blocks) for blocks in zip(downs, moves, ups, strict=True)]
+
+
+def restart(job: StandIn, mix: Mix, busy: Ints, start: Floats) -> Floats:
+    """The block in which a job ends in a full shop, and one from the stream `start` follows it."""
+    return mix.moves(busy[-1:], np.outer(job.exit, start / start[0]))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Shop:
+    """A solved shop, seen from the jobs of one queue.
+
+    `spare[level, term]` are the chances of each of `busy` but the last. In the full shop, `queue`
+    has a level for each number waiting, and `terms[phase, term]` reads the mix off its phases.
+    """
+
+    job: StandIn
+    mix: Mix
+    busy: Ints
+    spare: Floats
+    queue: Stationary
+    mass: Floats
+    terms: Floats
+    arrivals: float
+
+    @cached_property
+    def waiting(self) -> Floats:
+        """`[r, phase]`: the rth moment of the wait, from the queue's factorial moments."""
+        return self.queue.tail_moments(2) / self.arrivals ** np.arange(3)[:, None]
+
+    @property
+    def wait(self) -> Floats:
+        """The chance of waiting, and the wait's first two moments."""
+        return self.waiting @ self.mass
+
+    @cached_property
+    def chances(self) -> Floats:
+        """`[level, term]`, whatever the length of the queue."""
+        return np.vstack([self.spare, self.waiting[0] @ self.terms])
+
+    def moments(self, jobs: Jobs, shares: Floats) -> Moments:
+        """The moments of the classes in the queue, which have these `shares`."""
+        _, wait, wait_square = np.maximum(self.wait, 0)
+        with_wait = shares @ self.in_full_shop(self.waiting[1] @ self.terms)
+        pairs = self.mix.pairs(self.busy, self.chances)
+        return Moments(jobs.rate, wait, wait_square, jobs.load, with_wait, shares, pairs)
+
+    def products(self, others: Floats, shares: Floats, rate: Floats) -> Floats:
+        """`[other, class]`: the mean of the other classes' jobs in work times the queue's jobs."""
+        with_wait = others @ self.in_full_shop(self.waiting[1] @ self.terms)
+        pairs = others @ self.mix.pairs(self.busy, self.chances) @ shares.T
+        return np.asarray(pairs + np.outer(with_wait, rate))
+
+    def in_full_shop(self, terms: Floats) -> Floats:
+        """By mode, the mean number of jobs in work."""
+        return self.mix.singles(self.busy[-1:], terms[None]).ravel()
+
+    def distribution(self, share: Floats, arrivals: float, more: Floats | None = None) -> Floats:
+        """The count of the jobs that have this `share` of those in work, and these `arrivals`.
+
+        `more[phase, count]` gives the started jobs in the phases that `terms` leaves out.
+        """
+        mix, busy = self.mix, self.busy
+        most = min(int(busy[-1]), likely_counts(2 * share[0] * busy[-1])[1] + mix.degree)
+        width = most + 1 if more is None else max(most + 1, more.shape[1])
+        started = np.zeros((len(self.mass), width))
+        by_term = mix.count_distribution(busy[-1:], np.eye(len(mix.mass))[:, None], share, most)
+        started[:, : most + 1] = self.terms @ by_term
+        if more is not None:
+            started[:, : more.shape[1]] += more
+        chances = with_queue(self.queue, self.mass, started, arrivals / self.arrivals)
+        chances[: most + 1] += mix.count_distribution(busy[:-1], self.spare[None], share, most)[0]
+        return chances
+
+    def total(self) -> Floats:
+        """The count of all jobs in a shop that has this queue only."""
+        waiting = self.queue.level_distribution(self.mass)
+        return np.concatenate([np.zeros(self.busy[0]), self.spare[:, 0], waiting])
+
+    def checked(self) -> "Shop":
+        chance, wait, wait_square = self.wait * self.arrivals ** np.arange(3)
+        working = self.spare[:, 0] @ self.busy[:-1] + chance * self.busy[-1]
+        # An error in the work is as large an error in the waits as it is a share of idle servers.
+        load = self.job.load
+        if not abs(working - load) < 1e-3 * min(load, self.busy[-1] - load):
+            raise ConvergenceError("The servers' work does not add up to the load.")
+        if not (min(chance, wait, wait_square) > -1e-9 and wait**2 < chance * wait_square + 1e-9):
+            raise ConvergenceError("The waiting time has impossible moments.")
+        power = self.queue.rate
+        while (growth := np.abs(power).sum(axis=1).max()) >= 1 and growth < 1e30:
+            power = power @ power * (1 + 1e-12)
+        if not growth < 1:
+            raise ConvergenceError("The queue's probabilities grow without end.")
+        return self
+
+
+def solve_shop(job: StandIn, mix: Mix, servers: int) -> Shop:
+    """All of the stand-in's jobs in one queue."""
+    busy = busy_counts(job.load, servers)
+    levels = server_levels(job, mix, busy)
+    start = job.starts.sum(axis=0)
+    full = levels[-1]._replace(down=restart(job, mix, busy, start))
+    return last_in_line(job, mix, busy, levels, full, mix.mass, np.eye(len(mix.mass)))
+
+
+def last_in_line(
+    job: StandIn,
+    mix: Mix,
+    busy: Ints,
+    levels: list[Level],
+    full: Level,
+    mass: Floats,
+    terms: Floats,
+) -> Shop:
+    """The shop as the last queue in line sees it, which is empty whenever a server is free.
+
+    `full` is a level of that queue. Its first phases are the terms of the last of `levels`.
+    """
+    widen = np.eye(len(mix.mass), len(mass))
+    boundary = [*levels[:-2], levels[-2]._replace(up=levels[-2].up @ widen)]
+    solved = solve_qbd(boundary, full, widen.T @ levels[-1].down, mass)
+    spare = mix.padded(solved.boundary)
+    solved.boundary.clear()
+    return Shop(job, mix, busy, spare, solved, mass, terms, float(full.up[0, 0])).checked()
+
+
+def queue_level(phases: Floats, start: Floats, arrivals: float) -> Level:
+    """A level of a queue whose jobs `start` from the first of the `phases` only."""
+    down, up = np.zeros_like(phases), arrivals * np.eye(len(phases))
+    down[: len(start), : len(start)] = start
+    return Level(down, phases - up, up)
+
+
+def first_come(jobs: Jobs, servers: int) -> tuple[Shop, bool]:
+    """The shop of these classes, first come first served, and whether it is only rough."""
+
+    def attempt(modes: int, terms: int) -> Shop:
+        job = stand_in(jobs, modes)
+        return solve_shop(job, richest_mix(job.costs, servers, terms), servers)
+
+    # Regular times need more modes than others.
+    sizes = [(5, 56)] * bool(jobs.scv.min() < 0.5) + [(4, 35), (3, 28), (4, 15), (3, 10)]
+    return first_that_converges(attempt, sizes, [(2, 10), (2, 3), (1, 1)])
+
+
+def first_that_converges(
+    attempt: Callable[..., Solved], sizes: Sequence[Size], rough: Sequence[Size]
+) -> tuple[Solved, bool]:
+    """A stand-in for regular times is no true distribution, so a smaller one may be needed."""
+    for size in (*sizes, *rough):
+        try:
+            with np.errstate(all="ignore"):
+                return attempt(*size), size not in sizes
+        except ConvergenceError as error:
+            failure = error
+    raise failure

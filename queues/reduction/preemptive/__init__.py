@@ -1,0 +1,1 @@
+"""The reduced-order model of a preemptive shop."""

@@ -1,0 +1,1 @@
+"""Compilation and array types, for every package."""

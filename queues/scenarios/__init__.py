@@ -1,0 +1,1 @@
+"""Turn a solved shop into congestion scenarios."""

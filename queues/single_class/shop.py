@@ -1,0 +1,182 @@
+"""A one-class shop as a chain of levels: the count of jobs, with arrival and server phases."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from queues.model.errors import ConvergenceError, MethodError
+from queues.model.queue import Coxian, Queue
+from queues.model.result import Detail, QueueResult, RankResult, WaitingTime
+from queues.numerics.phase_type import PhaseType, exponential, from_coxian, repair_time
+from queues.numerics.qbd import Level
+from queues.numerics.states import finish_block, move_block, start_block, state_count
+from queues.runtime.arrays import Floats
+
+_ALWAYS_WHOLE = 2000
+_NEGLIGIBLE_LOG = -60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shop:
+    """A level's phases run over arrival phase, then server state."""
+
+    queue: Queue
+    gap: PhaseType
+    """The time between arrivals; where their rate depends on the count, at its highest."""
+    service: PhaseType
+
+    @classmethod
+    def of(cls, queue: Queue) -> "Shop":
+        if queue.classes > 1:
+            raise MethodError(f"It takes one class, and the shop has {queue.classes}.")
+        gap = fastest_gap(queue)
+        if gap.phases == 1 and (queue.limit or math.inf) <= queue.servers:
+            # Where nobody waits, only the mean repair time matters (Erlang's insensitivity).
+            return cls(queue, gap, exponential(float(queue.mean_time[0])))
+        if queue.service is not None and queue.service[0] is not None:
+            return cls(queue, gap, from_coxian(_reachable(queue.service[0])))
+        return cls(queue, gap, repair_time(queue, 0))
+
+    def size(self, count: int) -> int:
+        """How many phases the level with `count` jobs has."""
+        return self.gap.phases * state_count(min(count, self.queue.servers), self.service.phases)
+
+    def too_large(self) -> str:
+        limit, servers = self.queue.limit, self.queue.servers
+        size, counts = self.size(limit or servers), self.top if limit else servers
+        shown = f"{size:,}" if size < 10**9 else f"about 1e{int(math.log10(size))}"
+        return f"It is too large: {counts + 1:,} counts of jobs, with up to {shown} states each."
+
+    @cached_property
+    def top(self) -> int:
+        """The last level of a bounded shop that matters: its limit, unless that is never near."""
+        limit, servers = self.queue.limit, self.queue.servers
+        assert limit is not None
+        if limit <= _ALWAYS_WHOLE:
+            return limit
+        decay = self.tail_decay()
+        beyond = _NEGLIGIBLE_LOG / math.log(decay) if decay < 1 else math.inf
+        return math.ceil(min(limit, max(servers + beyond, _ALWAYS_WHOLE)))
+
+    def tail_decay(self) -> float:
+        """The ratio of one count's chance to the last, far out in a queue without a limit."""
+        low, high = 0.0, float(-np.diag(self.service.generator).max())
+        for _ in range(50):
+            middle = (low + high) / 2
+            both = _transform(self.gap, self.queue.servers * middle)
+            both *= _transform(self.service, -middle)
+            low, high = (middle, high) if both < 1 - 1e-13 else (low, middle)
+        return max(_transform(self.gap, self.queue.servers * low), 1e-300) if low else 1.0
+
+    @cached_property
+    def moves(self) -> Floats:
+        """Rates among the server states while all are busy and none finishes."""
+        return move_block(self.queue.servers, self.service.generator)
+
+    @cached_property
+    def turnover(self) -> Floats:
+        """Rates at which a job finishes and a waiting one starts."""
+        return move_block(self.queue.servers, np.outer(self.service.exit, self.service.start))
+
+    @cached_property
+    def _renewal(self) -> Floats:
+        return np.outer(self.gap.exit, self.gap.start)
+
+    def level(self, count: int, pace: float = 1.0, full: bool = False) -> Level:
+        """Rates out of a level, with arrivals at `pace` times `gap`'s and lost if it is `full`."""
+        servers, service = self.queue.servers, self.service
+        moves = self.moves if count >= servers else move_block(count, service.generator)
+        same = np.eye(len(moves))
+        start = same if count >= servers else start_block(count, service.start)
+        if count > servers:
+            finish = self.turnover
+        else:
+            finish = finish_block(count, service.exit) if count else np.zeros((1, 0))
+        clock = pace * (self.gap.generator + self._renewal if full else self.gap.generator)
+        if self.gap.phases == 1:
+            return Level(finish, moves + clock * same, pace * self._renewal * start)
+        each = np.eye(self.gap.phases)
+        local = _kron(each, moves) + _kron(clock, same)
+        return Level(_kron(each, finish), local, _kron(pace * self._renewal, start))
+
+    def arriving(self, chances: Floats) -> Floats:
+        """The rate of arrivals in each server state of a level, at full pace."""
+        return self.gap.exit @ chances.reshape(self.gap.phases, -1)
+
+
+def fastest_gap(queue: Queue) -> PhaseType:
+    if queue.arrivals is not None:
+        return from_coxian(_reachable(queue.arrivals))
+    return exponential(1 / float(max(queue.arrival_rates or queue.offered_rates(0))))
+
+
+def one_class_result(
+    queue: Queue,
+    detail: Detail,
+    *,
+    method: str,
+    exact: bool,
+    distribution: Floats,
+    offered: Floats | None = None,
+    waiting_time: WaitingTime | None = None,
+) -> QueueResult:
+    """From the chance of each count, and the rate at which arrivals meet each (None: Poisson)."""
+    counts = np.arange(len(distribution))
+    mean = float(distribution @ counts)
+    variance = float(distribution @ (counts - mean) ** 2)
+    waiting = float(distribution @ np.maximum(counts - queue.servers, 0))
+    busy = float(distribution @ np.minimum(counts, queue.servers))
+    if offered is None:
+        offered = distribution * queue.offered_rates(len(distribution) - 1)
+    entering = offered[: queue.limit]
+    seen = offered / offered.sum()
+    lost = None if queue.capacity is None else float(seen[queue.capacity :].sum())
+    full = detail != "moments"
+    return QueueResult(
+        method=method,
+        exact=exact,
+        utilisation=(queue.load if queue.limit is None else busy) / queue.servers,
+        mean=mean,
+        variance=variance,
+        class_mean=np.array([mean]),
+        class_variance=np.array([variance]),
+        class_queue=np.array([waiting]),
+        class_wait=np.array([waiting / entering.sum()]),
+        distribution=distribution,
+        class_distribution=(distribution,) if full else None,
+        correlation=np.ones((1, 1)) if full else None,
+        joint=distribution if detail == "joint" else None,
+        ranks=(RankResult(queue.ranks[0], distribution),),
+        loss_probability=lost,
+        before_arrival=seen,
+        # The count steps down to n as often as it steps up from n.
+        after_departure=entering / entering.sum(),
+        waiting_time=waiting_time,
+    )
+
+
+def check_throughput(queue: Queue, distribution: Floats, offered: Floats) -> None:
+    """Little's law for the servers: those busy equal the jobs entering times the repair time."""
+    busy = distribution @ np.minimum(np.arange(len(distribution)), queue.servers)
+    work = offered[: queue.limit].sum() * queue.load / queue.arrival_rate.sum()
+    if not abs(busy - work) <= 1e-7 * work + 1e-10:
+        raise ConvergenceError(f"{busy:.8g} servers came out busy with {work:.8g} servers' work.")
+
+
+def _reachable(coxian: Coxian) -> Coxian:
+    last = (*coxian.proceed, 0.0).index(0.0)
+    return Coxian(coxian.rates[: last + 1], coxian.proceed[:last])
+
+
+def _transform(time: PhaseType, point: float) -> float:
+    """The Laplace transform."""
+    shifted = point * np.eye(time.phases) - time.generator
+    return float(time.start @ np.linalg.solve(shifted, time.exit))
+
+
+def _kron(small: Floats, large: Floats) -> Floats:
+    """As `np.kron`, whose overhead would be most of a small solve."""
+    product = small[:, None, :, None] * large[None, :, None, :]
+    return product.reshape(len(small) * len(large), small.shape[1] * large.shape[1])

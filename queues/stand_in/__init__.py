@@ -1,1 +1,0 @@
-"""What `quadrature` and `workload` share: small stand-ins for a shop of many classes."""

@@ -1,0 +1,1 @@
+"""Work that the Python API, the terminal and the page share."""

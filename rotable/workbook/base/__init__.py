@@ -1,0 +1,1 @@
+"""Records, limits and safe output."""

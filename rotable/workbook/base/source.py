@@ -1,0 +1,71 @@
+"""What a fleet remembers of the workbook that it came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from metric.fleet.fleet import Fleet
+
+Value = str | int | float | None
+
+
+@dataclass(frozen=True)
+class TakenColumn:
+    """One of the user's columns, or settings, and what it was taken for."""
+
+    header: str
+    column: str
+    unit: str = ""
+    """How its figures were read, such as "hours" or "per year"; empty if they have no unit."""
+
+
+@dataclass(frozen=True)
+class OwnColumn:
+    """A column that means nothing to Rotable, with a value for each understood row."""
+
+    header: str
+    """As typed, plus " (ignored)" if it would otherwise be taken for one of ours next time."""
+    values: Sequence[object]
+
+
+@dataclass(frozen=True)
+class SheetReading:
+    """One of our sheets, as it was understood."""
+
+    title: str
+    """Its name in the user's file."""
+    rows: Sequence[int] = ()
+    """The row numbers that hold data. Row `n` of Items is item `n` of the fleet; so for Sites."""
+    clean: Mapping[str, Sequence[Value]] = field(default_factory=dict)
+    """By our column name, in the schema's order and in `time_unit`; None is blank, `*` stays."""
+    taken: Sequence[TakenColumn] = ()
+    own_columns: Sequence[OwnColumn] = ()
+    notes: Sequence[str] = ()
+    """What else was decided, such as which rows were left out."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Enough to say how a workbook was read, and to write a clean one that loses nothing."""
+
+    name: str = ""
+    """The file's or folder's name; empty for tables given in Python."""
+    path: Path | None = None
+    settings: Mapping[str, Value] = field(default_factory=dict)
+    """Our settings as they are in force, overrides included. `time_unit` is always there."""
+    taken_settings: Sequence[TakenColumn] = ()
+    own_settings: Sequence[Sequence[object]] = ()
+    """The other rows of Settings, each from its name onwards."""
+    setting_remarks: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    """For our settings, the user's cells to the right of the value."""
+    sheets: Mapping[str, SheetReading] = field(default_factory=dict)
+    """By our sheet name, Settings apart; only those that the workbook has."""
+    own_sheets: Mapping[str, Sequence[Sequence[object]]] = field(default_factory=dict)
+    """The rows of each of the user's other sheets from cell A1, None for a blank."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LoadedFleet(Fleet):
+    """A fleet with the record of where it came from."""
+
+    source: Source = field(repr=False)

@@ -1,0 +1,79 @@
+"""Parse a column of names, or of words from a fixed list."""
+
+import datetime
+import re
+
+from rotable.workbook.base.findings import did_you_mean, quoted, series
+from rotable.workbook.base.grid import Flaw, text_of
+from rotable.workbook.schema.column import Column
+from rotable.workbook.values.units import parse_unit
+from rotable.workbook.values.words import key_of, words
+
+DASHES = ("-", "–", "—", "--")
+NO_VALUE = ("", "NULL")
+"""NULL is how a database writes a blank."""
+_ERROR_TEXT = re.compile(
+    r"#(N/A|NV|N/D|N/B|NAME\?|[^\W\d][\w/]*[!?]|¡\w+!|GETTING_DATA|#+)|Err:\d{3}"
+)
+_SAME_CHOICE = {
+    "fifo": "fcfs",
+    "firstcomefirstserved": "fcfs",
+    "firstcomefirstserve": "fcfs",
+    "firstinfirstout": "fcfs",
+    "preemptivepriority": "preemptive",
+    "preemptiveresume": "preemptive",
+    "nonpreemptive": "non-preemptive",
+    "nonpreemptivepriority": "non-preemptive",
+}
+
+
+def flaw_cause(cell: object) -> str:
+    """Why an error or an uncalculated formula cannot be used; empty for any other cell."""
+    if isinstance(cell, Flaw) and not cell.error:
+        return (
+            "is a formula that was never calculated. Open the file in a spreadsheet program, "
+            "recalculate it and save it, or enter the value."
+        )
+    if isinstance(cell, Flaw) or (isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell.strip())):
+        return f"is the error {str(cell).strip()}. Mend the formula, or enter the value."
+    return ""
+
+
+def parse_texts(cells: list[object], column: Column) -> tuple[list[str], dict[int, str]]:
+    """The texts, and by row index why a cell cannot be used. Such a cell reads as blank."""
+    texts = [text_of(cell) for cell in cells]
+    causes = {}
+    for index, (cell, text) in enumerate(zip(cells, texts, strict=True)):
+        suspect = not isinstance(cell, str) or text.startswith(("#", "Err:"))
+        if suspect and (cause := flaw_cause(cell) or _date_cause(cell, column)):
+            causes[index] = cause
+        if text and column.choices and index not in causes:
+            texts[index] = _choice(text, column)
+            if not texts[index]:
+                offer = (
+                    did_you_mean(text, column.choices) or f" Enter {series(column.choices, 'or')}."
+                )
+                causes[index] = f"is {quoted(cell)}.{offer}"
+    for index in causes:
+        texts[index] = ""
+    return texts, causes
+
+
+def _date_cause(cell: object, column: Column) -> str:
+    if column.name != "description" and isinstance(
+        cell, datetime.date | datetime.time | datetime.timedelta
+    ):
+        return (
+            f"is a date or a time, {cell}. Spreadsheets turn names such as 3-12 into dates: "
+            "format the column as text and type it again."
+        )
+    return ""
+
+
+def _choice(text: str, column: Column) -> str:
+    if column.name == "time_unit":
+        unit = parse_unit(words(text), "time")
+        found = unit.period if unit and unit.multiple == 1 and not unit.operating else ""
+    else:
+        found = _SAME_CHOICE.get(key_of(text), key_of(text))
+    return found if found in column.choices else ""

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import queues
+from queues.scenarios.common_factor import rank_link
+from queues.scenarios.congestion import congestion
+
+
+def scenarios(queue):
+    result = queues.solve(queue, "workload", detail="moments")
+    moments = result.class_mean, result.class_variance, result.class_queue
+    return [
+        congestion(rank.members, rank.distribution, *(values[rank.members] for values in moments))
+        for rank in result.ranks
+    ]
+
+
+@pytest.mark.parametrize("discipline", ["preemptive", "non-preemptive"])
+def test_linked_ranks_keep_their_own_chances_and_covary_as_exact_ones_do(discipline):
+    queue = queues.Queue(1, [0.5, 0.15], [1, 2], discipline=discipline, priority=[1, 2])
+    ranks, exact = scenarios(queue), queues.solve(queue, "exact")
+    link = rank_link(queue, ranks)
+    for rank, given in zip(ranks, link.given, strict=True):
+        assert link.probability @ given == pytest.approx(rank.probability, rel=1e-6)
+    first, second = (given @ rank.mean[0] for rank, given in zip(ranks, link.given, strict=True))
+    covariance = link.probability @ (first * second) - np.prod(exact.class_mean)
+    truth = exact.correlation[0, 1] * np.sqrt(np.prod(exact.class_variance))
+    # The estimate is a rough one for a correction that is itself of second order.
+    assert covariance == pytest.approx(truth, rel=0.35)
+
+
+def test_ranks_that_never_queue_are_not_linked():
+    queue = queues.Queue(40, [0.5, 0.15], [1, 2], discipline="preemptive", priority=[1, 2])
+    assert rank_link(queue, scenarios(queue)) is None
+
+
+@pytest.mark.parametrize("discipline", ["preemptive", "non-preemptive"])
+def test_long_queues_come_together_as_often_as_exact_ones_do(discipline):
+    queue = queues.Queue(1, [0.5, 0.04], [1, 8], discipline=discipline, priority=[1, 2])
+    ranks, joint = scenarios(queue), queues.solve(queue, "exact", detail="joint").joint
+    link = rank_link(queue, ranks)
+    stock = [np.searchsorted(np.cumsum(joint.sum(axis=other)), 0.93) for other in (1, 0)]
+    first, second = (
+        given @ stats.poisson.sf(spares, rank.mean[0])
+        for rank, given, spares in zip(ranks, link.given, stock, strict=True)
+    )
+    both = joint[stock[0] + 1 :, stock[1] + 1 :].sum()
+    # An error here goes straight into availability, which must be right to 0.3 point.
+    assert link.probability @ (first * second) == pytest.approx(both, abs=0.003)
+
+
+def test_five_ranks_keep_their_own_chances():
+    rate, time = [0.001, 0.5, 0.3, 0.2, 0.1], [1, 1, 2, 3, 9]
+    queue = queues.Queue(3, rate, time, discipline="preemptive", priority=[1, 2, 3, 4, 5])
+    ranks = scenarios(queue)
+    link = rank_link(queue, ranks)
+    for rank, given in zip(ranks, link.given, strict=True):
+        assert given.sum(axis=1) == pytest.approx(1)
+        assert link.probability @ given == pytest.approx(rank.probability, rel=1e-6)
