@@ -6,7 +6,7 @@ import numpy as np
 
 from metric.analysis.model import Model
 from metric.fleet.measures import AVAILABILITY
-from metric.fleet.supply_graph import network
+from metric.fleet.supply_graph import supply_graph
 from metric.shops.solver import ShopSolver
 from optimizer.shops.priorities import assignments
 
@@ -58,7 +58,7 @@ def small_case(seed):
 
 def cheapest(fleet, ceiling):
     """The least cost of the fleet's target, over every ranking and stock up to `ceiling`."""
-    shops = ShopSolver(fleet, network(fleet))
+    shops = ShopSolver(fleet, supply_graph(fleet))
     at = shops.network.item, shops.network.site
     fleets = [fleet]
     if fleet.shops and fleet.shops[0].has_priorities:
@@ -86,7 +86,7 @@ def _enumerate(model, unit_cost, ceiling):
         left = min(best - 1e-6, ceiling) - unit_cost @ stock
         fullest = stock.copy()
         fullest[order[depth:]] = left // unit_cost[order[depth:]]
-        if left < 0 or model.rate(fullest).level < target:
+        if left < 0 or model.evaluate(fullest).level < target:
             return
         if depth == len(order):
             best = unit_cost @ stock

@@ -10,7 +10,7 @@ from metric.threads import one_blas_thread
 from optimizer.problem.options import Options
 from optimizer.studies import sweep as what_ifs
 from rotable.plan import Plan
-from rotable.services import planning as jobs
+from rotable.services import planning
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -49,12 +49,12 @@ def optimize(
         servers=servers,
         time_limit=time_limit,
     )
-    return Plan(jobs.optimized(_checked(fleet), options, verify, progress))
+    return Plan(planning.optimized(_checked(fleet), options, verify, progress))
 
 
 def evaluate(fleet: Fleet, *, shop_method: str = "auto") -> Plan:
     """Rate the fleet's own stock and priorities, solving its shops with `shop_method`."""
-    return Plan(jobs.evaluated(_checked(fleet), shop_method, silent))
+    return Plan(planning.evaluated(_checked(fleet), shop_method, silent))
 
 
 def simulate(
@@ -66,7 +66,7 @@ def simulate(
     progress: Progress = silent,
 ) -> Plan:
     """Rate them by simulation, until the 95% half-width of availability is `precision`."""
-    return Plan(jobs.simulated(_checked(fleet), seed, precision, idle_when_down, progress))
+    return Plan(planning.simulated(_checked(fleet), seed, precision, idle_when_down, progress))
 
 
 def sweep(

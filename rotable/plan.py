@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from metric.analysis.evaluate import Evaluated
 from metric.fleet.fleet import Fleet
 from rotable.results import tables
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ class Plan:
     The names are those of the command's JSON; the tables are pandas DataFrames.
     """
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: PlanResult) -> None:
         self._outcome = outcome
         figures, optimum = outcome.figures, outcome.optimum
         self.fleet: Fleet = outcome.fleet

@@ -8,14 +8,14 @@ import numpy as np
 
 from metric.analysis.factors import Factor, log_mean_exp
 from queues.runtime.arrays import Floats, Ints
-from queues.scenarios.common_factor import RankLink
+from queues.scenarios.common_factor import CommonFactor
 
 
 @dataclass(frozen=True, eq=False)
-class LinkedRanks:
+class RankCorrelation:
     """Methods take the values of all of a model's factors, and answer for all of its sites."""
 
-    link: RankLink
+    link: CommonFactor
     factors: dict[int, Factor]
     """Each rank's factor, by its place among the model's."""
     sites: int

@@ -8,8 +8,8 @@ from metric.analysis.model import Model
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.fleet.measures import AVAILABILITY
-from metric.fleet.supply_graph import network as build_network
-from metric.pipelines.propagation import EMPTY, MEAN, SQUARE, VALUE, WAITING
+from metric.fleet.supply_graph import supply_graph
+from metric.pipelines.propagation import EBO, MEAN, SQUARE, STOCKOUT, VALUE
 from metric.shops.solver import ShopSolver
 from queues.runtime.arrays import Floats
 
@@ -29,49 +29,49 @@ class Evaluated(Figures):
 
 def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Evaluated:
     """Rate the fleet's own stock and priorities. `shops` may bring earlier solves, or a method."""
-    shops = shops or ShopSolver(fleet, build_network(fleet))
+    shops = shops or ShopSolver(fleet, supply_graph(fleet))
     network = shops.network
     stock = fleet.stock[network.item, network.site]
     model = Model(fleet, shops, AVAILABILITY["joint"])
-    rating = model.rate(stock, detail=True)
-    statistics, share = np.maximum(rating.statistics, 0), model.site_share
-    log_up = rating.statistics[:, VALUE]
+    evaluation = model.evaluate(stock, detail=True)
+    statistics, share = np.maximum(evaluation.statistics, 0), model.site_share
+    log_up = evaluation.statistics[:, VALUE]
     down = -np.expm1(log_up)
     # These two bound the joint availability, so where shops' corrections overlap they give way.
-    one_term = np.minimum(1 - model.by_site(down), rating.site_level)
-    two_terms = np.maximum(model.two_terms(log_up, rating.covariance), rating.site_level)
+    one_term = np.minimum(1 - model.by_site(down), evaluation.site_level)
+    two_terms = np.maximum(model.two_terms(log_up, evaluation.covariance), evaluation.site_level)
     measures = {
-        "joint": rating.level,
+        "joint": evaluation.level,
         "a1": float(share @ one_term),
         "a2": float(share @ two_terms),
         "independent": float(share @ np.exp(model.by_site(log_up))),
     }
     for name in ("a_inf", "ample_capacity"):
-        measures[name] = Model(fleet, shops, AVAILABILITY[name]).rate(stock).level
+        measures[name] = Model(fleet, shops, AVAILABILITY[name]).evaluate(stock).level
     wait = np.zeros(network.size)
     for shop, solved in model.solved.items():
         wait[shops.members[shop]] = solved.wait
-    for nodes, group in model.batched_ranks(rating.held):
+    for nodes, group in model.batched_ranks(evaluation.held):
         wait[nodes] = group.waiting @ group.probability / shops.arrival_rate[nodes]
 
     def table(by_node: Floats) -> Floats:
         return network.spread(by_node, np.zeros(fleet.stock.shape))
 
-    empty = np.minimum(statistics[:, EMPTY], 1)
+    empty = np.minimum(statistics[:, STOCKOUT], 1)
     utilisation = network.flow.load / np.array([shop.servers or np.nan for shop in fleet.shops])
     return Evaluated(
-        availability=rating.level,
-        backorders=float(network.asset_share @ statistics[:, WAITING]),
+        availability=evaluation.level,
+        backorders=float(network.asset_share @ statistics[:, EBO]),
         fill_rate=max(1 - float(model.graph.failure_share @ empty), 0.0),
-        site_availability=np.where(fleet.assets > 0, rating.site_level, np.nan),
+        site_availability=np.where(fleet.assets > 0, evaluation.site_level, np.nan),
         pipeline_mean=table(statistics[:, MEAN]),
         pipeline_variance=table(np.maximum(statistics[:, SQUARE] - statistics[:, MEAN] ** 2, 0)),
-        item_backorders=table(statistics[:, WAITING]),
+        item_backorders=table(statistics[:, EBO]),
         item_fill_rate=1 - table(empty),
         unavailability=table(down),
         wait=table(wait),
         utilisation=utilisation,
-        warnings=_warnings(model, utilisation, rating.level),
+        warnings=_warnings(model, utilisation, evaluation.level),
         measures=measures,
         shop_methods={shop: solved.method for shop, solved in model.solved.items()},
     )

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from metric.fleet.supply_graph import Network
+from metric.fleet.supply_graph import SupplyGraph
 from queues.runtime.arrays import Floats, Ints
 
 
@@ -28,7 +28,7 @@ class Factor(ABC):
     probability: Floats
     """[scenario, affected node], or [scenario, 1] where it is the same for all."""
 
-    def __init__(self, network: Network, members: Ints, case_start: Ints) -> None:
+    def __init__(self, network: SupplyGraph, members: Ints, case_start: Ints) -> None:
         self.members = members
         reach = network.downstream[members]
         self.affected: Ints = np.unique(reach.indices).astype(np.int64)
@@ -91,7 +91,9 @@ class Factor(ABC):
 class ScenarioFactor(Factor):
     """Given the scenario, the members are independent."""
 
-    def __init__(self, network: Network, members: Ints, case_start: Ints, chance: Floats) -> None:
+    def __init__(
+        self, network: SupplyGraph, members: Ints, case_start: Ints, chance: Floats
+    ) -> None:
         super().__init__(network, members, case_start)
         self.probability = chance[:, None]
 
@@ -126,7 +128,9 @@ class JointFactor(Factor):
     No node depends on two members, so one pass gives each member's effect at each count.
     """
 
-    def __init__(self, network: Network, members: Ints, case_start: Ints, chance: Floats) -> None:
+    def __init__(
+        self, network: SupplyGraph, members: Ints, case_start: Ints, chance: Floats
+    ) -> None:
         super().__init__(network, members, case_start)
         self._chance = chance / chance.sum()
         self._owner = self._reach.argmax(axis=0)

@@ -5,22 +5,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from metric.analysis.factors import Factor, JointFactor, ScenarioFactor
-from metric.fleet.supply_graph import Network
+from metric.fleet.supply_graph import SupplyGraph
 from metric.pipelines.layout import starts
-from metric.pipelines.propagation import Cases
+from metric.pipelines.propagation import Components
 from metric.shops.solver import JointCounts, ShopSolver, SolvedShop
 from queues.runtime.arrays import Ints
 from queues.scenarios.congestion import Congestion
 
 
-class OwnCounts:
+class LocalPipelines:
     """The `cases` of every node with their `weight`, and the `factors` that tie them together.
 
     Without `scenarios`, each node has one case: a Poisson count with the shop's mean.
     """
 
     def __init__(
-        self, network: Network, shops: ShopSolver, solved: dict[int, SolvedShop], scenarios: bool
+        self,
+        network: SupplyGraph,
+        shops: ShopSolver,
+        solved: dict[int, SolvedShop],
+        scenarios: bool,
     ) -> None:
         on_the_way = network.flow.in_transit[network.item, network.site]
         self._on_the_way, self._scenarios = on_the_way, scenarios
@@ -36,7 +40,9 @@ class OwnCounts:
             chance = group.chance if isinstance(group, JointCounts) else group.probability
             count[nodes] = max(chance.shape)
         start, mean = starts(count), np.repeat(on_the_way + in_shop, count)
-        cases = self.cases = Cases(start, np.zeros(len(mean), dtype=np.int64), mean, mean.copy())
+        cases = self.cases = Components(
+            start, np.zeros(len(mean), dtype=np.int64), mean, mean.copy()
+        )
         self.weight, self._waiting = np.ones(len(mean)), np.repeat(waiting, count)
         self.factors: list[Factor] = []
         for nodes, group in groups:
@@ -51,7 +57,7 @@ class OwnCounts:
                 cases.mean[at], cases.variance[at] = group.mean + moving, group.variance + moving
                 self.weight[at], self._waiting[at] = group.probability, group.waiting
 
-    def changed(self, ranks: Iterable[tuple[Ints, Congestion]]) -> Cases:
+    def changed(self, ranks: Iterable[tuple[Ints, Congestion]]) -> Components:
         """With other counts in the same scenarios, for some ranks and their nodes."""
         cases = self.cases._replace(
             mean=self.cases.mean.copy(), variance=self.cases.variance.copy()
@@ -65,7 +71,7 @@ class OwnCounts:
             cases.mean[at], cases.variance[at] = mean + moving, variance + moving
         return cases
 
-    def congested(self) -> Cases:
+    def congested(self) -> Components:
         """One case a node: its count as a waiting job finds it."""
         first, mean = self.cases.start[:-1], self.cases.shift + self.cases.mean
         weight = self.weight * (self._waiting + 1e-100)
@@ -73,4 +79,4 @@ class OwnCounts:
         centre = np.add.reduceat(weight * mean, first)
         spread = (mean - np.repeat(centre, self._count)) ** 2 + self.cases.variance
         nodes = np.arange(len(first) + 1)
-        return Cases(nodes, 0 * first, centre, np.add.reduceat(weight * spread, first))
+        return Components(nodes, 0 * first, centre, np.add.reduceat(weight * spread, first))

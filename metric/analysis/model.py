@@ -6,26 +6,26 @@ from functools import cached_property
 
 import numpy as np
 
-from metric.analysis.common_factor import LinkedRanks
+from metric.analysis.common_factor import RankCorrelation
 from metric.analysis.factors import Factor
-from metric.analysis.local_pipelines import OwnCounts
+from metric.analysis.local_pipelines import LocalPipelines
 from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import overloads
 from metric.fleet.measures import Measure
-from metric.pipelines import propagation as pipelines
-from metric.pipelines.layout import WORK_ROWS, lay_out, new_windows, work_width
+from metric.pipelines import propagation
+from metric.pipelines.layout import WORK_ROWS, lay_out, new_distributions, work_width
 from metric.pipelines.propagation import (
-    EMPTY,
+    EBO,
     ENDLESS,
     MEAN,
+    STOCKOUT,
     VALUE,
-    WAITING,
-    Cases,
+    Components,
+    Distributions,
     Scratch,
-    Windows,
 )
-from metric.shops.batch_shop import Held
+from metric.shops.batch_shop import AwaitingParts
 from metric.shops.solver import ShopSolver, SolvedShop
 from metric.threads import each
 from queues.runtime.arrays import Floats, Ints
@@ -33,7 +33,7 @@ from queues.scenarios.congestion import Congestion
 
 
 @dataclass(frozen=True, eq=False)
-class Rating:
+class Evaluation:
     """One stock on one measure, of which more is always better."""
 
     level: float
@@ -44,9 +44,9 @@ class Rating:
     """[node, statistic], as `pipelines.describe` writes them."""
     covariance: Floats
     """[site]: the sum of Cov(u_i, u_j) over pairs of items, where it was asked for."""
-    held: Held | None
+    held: AwaitingParts | None
     """How this stock holds assemblies back, where that changes a shop's queue."""
-    cases: Cases
+    cases: Components
     """Each node's own count, under `held`."""
     factor_values: list[Floats]
     """For each factor, the values by [scenario, fitted node]."""
@@ -64,7 +64,7 @@ class Model:
             shop: shops.solve(shop, *shops.in_force(fleet, shop))
             for shop in (() if measure.shops == "unlimited" else shops.members)
         }
-        self._counts = OwnCounts(network, shops, self.solved, measure.shops == "queues")
+        self._counts = LocalPipelines(network, shops, self.solved, measure.shops == "queues")
         self.factors = self._counts.factors
         self.links = self._links() if measure.correlated else []
         self.batched = bool(self.solved and shops.batches.pairs)
@@ -76,34 +76,34 @@ class Model:
         self.site_share: Floats = share.astype(float)
         """[site]: how `level` weighs the sites."""
 
-    def _links(self) -> list[LinkedRanks]:
+    def _links(self) -> list[RankCorrelation]:
         links, first, sites = [], 0, len(self.fleet.sites)
         for solved in self.solved.values():
             places = range(first, first := first + len(solved.groups))
             if solved.link:
                 factors = {place: self.factors[place] for place in places}
-                links.append(LinkedRanks(solved.link, factors, sites, self.network.site))
+                links.append(RankCorrelation(solved.link, factors, sites, self.network.site))
         return links
 
     def work(self) -> Floats:
         """Scratch for one call of a kernel."""
         return np.empty((WORK_ROWS, self._width))
 
-    def _mix(self, cases: Cases, weight: Floats) -> Windows:
-        own = new_windows(self.graph)
-        pipelines.mix(self.graph, cases, weight, own, self.work())
+    def _mix(self, cases: Components, weight: Floats) -> Distributions:
+        own = new_distributions(self.graph)
+        propagation.mix(self.graph, cases, weight, own, self.work())
         return own
 
     @cached_property
-    def own(self) -> Windows:
+    def own(self) -> Distributions:
         """Each node's own count, if every shop's arrivals were Poisson."""
         return self._mix(self._counts.cases, self._counts.weight)
 
     @cached_property
-    def _congested(self) -> Windows:
+    def _congested(self) -> Distributions:
         return self._mix(self._counts.congested(), np.ones(self.network.size))
 
-    def batched_ranks(self, held: Held | None) -> list[tuple[Ints, Congestion]]:
+    def batched_ranks(self, held: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:
         """The nodes and scenarios of each rank whose shop gets jobs in pairs."""
         shops = self.shops
         return [
@@ -112,20 +112,22 @@ class Model:
             for group in shops.scenarios(shop, *shops.in_force(self.fleet, shop), held)
         ]
 
-    def mixed(self, own: Windows, stock: Ints, pipes: Windows, statistics: int = 1) -> Floats:
+    def mixed(
+        self, own: Distributions, stock: Ints, pipes: Distributions, statistics: int = 1
+    ) -> Floats:
         """Fill `pipes` with every factor mixed. Returns [node, statistic]."""
         out = np.empty((self.network.size, statistics))
-        pipelines.propagate(self.graph, own, pipes, stock, out, self.work())
+        propagation.propagate(self.graph, own, pipes, stock, out, self.work())
         return out
 
-    def rate(self, stock: Ints, *, detail: bool = False) -> Rating:
+    def evaluate(self, stock: Ints, *, detail: bool = False) -> Evaluation:
         """Vary one factor at a time, and add up what each changes."""
         measure, sites = self.measure, len(self.fleet.sites)
-        pipes = new_windows(self.graph)
+        pipes = new_distributions(self.graph)
         held, cases, own = None, self._counts.cases, self.own
         if self.batched:
             jam = self.mixed(self._congested, stock, pipes, 5)
-            held = self.shops.batches.held(stock, jam[:, EMPTY], jam[:, WAITING], jam[:, MEAN])
+            held = self.shops.batches.held(stock, jam[:, STOCKOUT], jam[:, EBO], jam[:, MEAN])
             cases = self._counts.changed(self.batched_ranks(held))
             own = self._mix(cases, self._counts.weight)
         mixed = self.mixed(own, stock, pipes, 5 if detail else 1)
@@ -155,7 +157,7 @@ class Model:
             two_terms = np.maximum(self.two_terms(statistics[:, VALUE], covariance), 1e-300)
             value = np.where(sound, np.log(two_terms), value)
         level = np.exp(value) if measure.multiplies else value
-        return Rating(
+        return Evaluation(
             level=float(self.site_share @ level),
             site_level=level,
             site_value=value,
@@ -175,11 +177,11 @@ class Model:
         total = self.by_site(down)
         return 1 - total + (total**2 - self.by_site(down**2)) / 2 + covariance
 
-    def tilted(self, rating: Rating, site_weight: Floats) -> Windows:
+    def tilted(self, evaluation: Evaluation, site_weight: Floats) -> Distributions:
         """Own counts under which, near the rated stock, items can be treated as independent."""
         if not (self.batched or (self.measure.correlated and self.factors)):
             return self.own
-        cases, values = rating.cases, rating.factor_values
+        cases, values = evaluation.cases, evaluation.factor_values
         weight = self._counts.weight.copy()
         across: dict[int, Floats] = {}
         for link in self.links:
@@ -199,18 +201,23 @@ class Model:
         return linear
 
     def _vary(
-        self, cases: Cases, own: Windows, stock: Ints, mixed: Windows, statistics: int
+        self,
+        cases: Components,
+        own: Distributions,
+        stock: Ints,
+        mixed: Distributions,
+        statistics: int,
     ) -> list[tuple[Floats, Floats]]:
         """For each factor: its nodes' mean statistics, and the fitted ones' values by scenario."""
         graph, mine = self.graph, threading.local()
 
         def vary(factor: Factor) -> tuple[Floats, Floats]:
             if not hasattr(mine, "scratch"):
-                windows = new_windows(graph), new_windows(graph)
+                windows = new_distributions(graph), new_distributions(graph)
                 mine.scratch = Scratch(*windows, stock.copy(), np.full_like(stock, ENDLESS))
             nodes, first_case = factor.affected, factor.first_case
             out = np.empty((len(factor.probability), len(nodes), statistics))
-            pipelines.vary(
+            propagation.vary(
                 graph, cases, own, mixed, mine.scratch, nodes, first_case, out, self.work()
             )
             mean = (factor.probability[:, :, None] * self._linear(out)).sum(axis=0)

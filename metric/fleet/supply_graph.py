@@ -12,7 +12,7 @@ from queues.runtime.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class SupplyGraph:
     """One node for each item and site with demand. Stock, priorities and servers don't change it.
 
     Nodes are grouped by family (items linked by the parts structure), suppliers first, and
@@ -51,7 +51,7 @@ class Network:
         return table
 
 
-def network(fleet: Fleet) -> Network:
+def supply_graph(fleet: Fleet) -> SupplyGraph:
     """Link each shelf to those it waits on (Sherbrooke 1986, binomial splitting of backorders)."""
     rates = flow(fleet)
     item, site = np.nonzero(rates.demand > 0)
@@ -70,7 +70,7 @@ def network(fleet: Fleet) -> Network:
     node = np.full(rates.demand.shape, -1)
     node[item, site] = np.arange(len(item))
     suppliers = _suppliers(fleet, rates, node)
-    return Network(
+    return SupplyGraph(
         flow=rates,
         item=item,
         site=site,

@@ -4,8 +4,8 @@ import numpy as np
 
 from metric.errors import InputError
 from metric.fleet.fleet import Fleet
-from metric.fleet.supply_graph import Network
-from metric.pipelines.propagation import Cases, Graph, Windows, mix, propagate
+from metric.fleet.supply_graph import SupplyGraph
+from metric.pipelines.propagation import Components, Distributions, Graph, mix, propagate
 from metric.pipelines.shortage import MOST_UNITS, down_chance
 from queues.runtime.arrays import Floats, Ints
 
@@ -16,9 +16,11 @@ def starts(sizes: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
-def new_windows(graph: Graph) -> Windows:
+def new_distributions(graph: Graph) -> Distributions:
     nodes = len(graph.site)
-    return Windows(np.zeros(graph.slot[-1]), np.zeros(nodes, np.int64), np.ones(nodes, np.int64))
+    return Distributions(
+        np.zeros(graph.slot[-1]), np.zeros(nodes, np.int64), np.ones(nodes, np.int64)
+    )
 
 
 def work_width(graph: Graph) -> int:
@@ -26,10 +28,12 @@ def work_width(graph: Graph) -> int:
     return 2 * int(np.diff(graph.slot).max(initial=0)) + 64
 
 
-def lay_out(fleet: Fleet, network: Network, measure: int, cases: Cases, weight: Floats) -> Graph:
+def lay_out(
+    fleet: Fleet, network: SupplyGraph, measure: int, cases: Components, weight: Floats
+) -> Graph:
     """The graph, with room for each pipeline at its longest: with no stock anywhere."""
     graph = _graph(fleet, network, measure, starts(_ample_room(fleet, network, cases)))
-    own, pipes = new_windows(graph), new_windows(graph)
+    own, pipes = new_distributions(graph), new_distributions(graph)
     work = np.empty((WORK_ROWS, work_width(graph)))
     mix(graph, cases, weight, own, work)
     no_stock = np.zeros(network.size, dtype=np.int64)
@@ -38,7 +42,7 @@ def lay_out(fleet: Fleet, network: Network, measure: int, cases: Cases, weight: 
     return graph._replace(slot=starts(longest + longest // 4 + 4))
 
 
-def _ample_room(fleet: Fleet, network: Network, cases: Cases) -> Ints:
+def _ample_room(fleet: Fleet, network: SupplyGraph, cases: Components) -> Ints:
     """A generous guess at each pipeline's longest, from moments alone."""
     burst = np.maximum(cases.variance / np.maximum(cases.mean, 1e-300) - 1, 0)
     far = cases.shift + cases.mean + 8 * np.sqrt(cases.variance) + 30 * burst + 10
@@ -60,7 +64,7 @@ def _ample_room(fleet: Fleet, network: Network, cases: Cases) -> Ints:
     return np.asarray(np.ceil(room), dtype=np.int64)
 
 
-def _graph(fleet: Fleet, network: Network, measure: int, slot: Ints) -> Graph:
+def _graph(fleet: Fleet, network: SupplyGraph, measure: int, slot: Ints) -> Graph:
     fitted = np.flatnonzero(network.fitted)
     fits, fit = np.unique(np.c_[fleet.quantity, fleet.needed], axis=0, return_inverse=True)
     code = fleet.assets[network.site[fitted]] * len(fits) + fit.ravel()[network.item[fitted]]

@@ -17,7 +17,7 @@ LOG_HOPELESS = math.log(1e-9)
 ENDLESS = 2**60
 
 # Columns of the statistics that `describe` writes.
-VALUE, MEAN, SQUARE, WAITING, EMPTY = range(5)
+VALUE, MEAN, SQUARE, EBO, STOCKOUT = range(5)
 
 
 class Graph(NamedTuple):
@@ -38,10 +38,10 @@ class Graph(NamedTuple):
     """Rows of (start in `down_chance`, stop, assets, quantity, needed)."""
     down_chance: Floats
     slot: Ints
-    """Where each node's window starts in a `Windows.chance`."""
+    """Where each node's window starts in a `Distributions.chance`."""
 
 
-class Windows(NamedTuple):
+class Distributions(NamedTuple):
     """One distribution per node."""
 
     chance: Floats
@@ -49,7 +49,7 @@ class Windows(NamedTuple):
     size: Ints
 
 
-class Cases(NamedTuple):
+class Components(NamedTuple):
     """A node's own count is a mixture of cases: `shift` plus a count with these moments."""
 
     start: Ints
@@ -61,8 +61,8 @@ class Cases(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's state for `vary`."""
 
-    steady: Windows
-    varied: Windows
+    steady: Distributions
+    varied: Distributions
     steady_stock: Ints
     """The stock, between calls."""
     varied_stock: Ints
@@ -70,12 +70,12 @@ class Scratch(NamedTuple):
 
 
 @inlined
-def window(graph: Graph, windows: Windows, node: int) -> Floats:
+def window(graph: Graph, windows: Distributions, node: int) -> Floats:
     return windows.chance[graph.slot[node] : graph.slot[node] + windows.size[node]]
 
 
 @lean_kernel
-def mix(graph: Graph, cases: Cases, weight: Floats, own: Windows, work: Floats) -> None:
+def mix(graph: Graph, cases: Components, weight: Floats, own: Distributions, work: Floats) -> None:
     """Set every node's own count to the mixture of its cases."""
     for node in range(len(graph.site)):
         room = own.chance[graph.slot[node] : graph.slot[node + 1]]
@@ -93,12 +93,12 @@ def mix(graph: Graph, cases: Cases, weight: Floats, own: Windows, work: Floats) 
 @merged_kernel
 def compose(
     graph: Graph,
-    pipes: Windows,
+    pipes: Distributions,
     stock: Ints,
     node: int,
     own: Floats,
     low: int,
-    target: Windows,
+    target: Distributions,
     work: Floats,
 ) -> None:
     """Set a node's pipeline in `target`, from `own` and its suppliers' `pipes`. Uses `work[:4]`."""
@@ -179,7 +179,7 @@ def _binomial_down(missing: float, quantity: int, needed: int) -> float:
 
 @merged_kernel
 def describe(
-    graph: Graph, pipes: Windows, stock: Ints, node: int, out: Floats, work: Floats
+    graph: Graph, pipes: Distributions, stock: Ints, node: int, out: Floats, work: Floats
 ) -> None:
     """Write a node's VALUE, and its other statistics if `out` has room."""
     chance, over = window(graph, pipes, node), pipes.low[node] - stock[node]
@@ -187,13 +187,13 @@ def describe(
     if len(out) > 1:
         mean, variance = counts.moments(chance, pipes.low[node])
         out[MEAN], out[SQUARE] = mean, variance + mean * mean
-        out[WAITING] = counts.backorders(chance, over)
-        out[EMPTY] = counts.empty_chance(chance, over)
+        out[EBO] = counts.backorders(chance, over)
+        out[STOCKOUT] = counts.empty_chance(chance, over)
 
 
 @lean_kernel
 def propagate(
-    graph: Graph, own: Windows, pipes: Windows, stock: Ints, out: Floats, work: Floats
+    graph: Graph, own: Distributions, pipes: Distributions, stock: Ints, out: Floats, work: Floats
 ) -> None:
     """Work out every pipeline, and `out[node, statistic]`."""
     for node in range(len(stock)):
@@ -204,9 +204,9 @@ def propagate(
 @lean_kernel
 def vary(
     graph: Graph,
-    cases: Cases,
-    own: Windows,
-    mixed: Windows,
+    cases: Components,
+    own: Distributions,
+    mixed: Distributions,
     scratch: Scratch,
     nodes: Ints,
     first_case: Ints,
@@ -244,7 +244,7 @@ def vary(
 
 
 @merged_kernel
-def copy_nodes(graph: Graph, source: Windows, target: Windows, nodes: Ints) -> None:
+def copy_nodes(graph: Graph, source: Distributions, target: Distributions, nodes: Ints) -> None:
     for node in nodes:
         target.low[node], target.size[node] = source.low[node], source.size[node]
         for cell in range(graph.slot[node], graph.slot[node] + source.size[node]):

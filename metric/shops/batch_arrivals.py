@@ -11,16 +11,16 @@ import numpy as np
 from scipy import sparse
 
 from metric.fleet.fleet import Fleet
-from metric.fleet.supply_graph import Network
-from metric.shops.batch_shop import Held, PairedShop
+from metric.fleet.supply_graph import SupplyGraph
+from metric.shops.batch_shop import AwaitingParts, BatchShop
 from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.congestion import Congestion
 
 
-class Batches:
+class BatchArrivals:
     """Each pair of an assembly and a part, at any depth below it, that share a shop."""
 
-    def __init__(self, fleet: Fleet, network: Network, members: dict[int, Ints]) -> None:
+    def __init__(self, fleet: Fleet, network: SupplyGraph, members: dict[int, Ints]) -> None:
         at = network.item, network.site
         rate, time, scv = network.flow.repairs[at], fleet.repair_time[at], fleet.repair_scv[at]
         self._suppliers, self._on_the_way = network.suppliers, network.flow.in_transit[at]
@@ -47,7 +47,7 @@ class Batches:
         self.pairs = {int(s): np.flatnonzero(pair_shop == s) for s in np.unique(pair_shop)}
         """By shop, for those that have any."""
         self._shops = {
-            index: PairedShop(
+            index: BatchShop(
                 preemptive=fleet.shops[index].discipline == "preemptive",
                 rate=rate[members[index]],
                 time=time[members[index]],
@@ -65,13 +65,15 @@ class Batches:
         """Whether a shop repairs an assembly and a part two or more levels below it."""
         return shop in self.pairs and not self._shops[shop].direct.all()
 
-    def held(self, stock: Ints, empty: Floats, backorders: Floats, pipeline: Floats) -> Held:
+    def held(
+        self, stock: Ints, empty: Floats, backorders: Floats, pipeline: Floats
+    ) -> AwaitingParts:
         """From each node's figures while the shops are congested."""
         first, at = self._causes * empty, (self._assembly, self._part)
         delayed = (first + first @ self._chains).tocsr()
         owed = _chains((self._causes * (backorders / (pipeline + 1e-300))).tocsr())
         passed = (self._causes + owed @ self._causes).tocsr()
-        return Held(
+        return AwaitingParts(
             passed=passed[at] / self._chance,
             chance=delayed[at] / self._chance,
             share=owed[at] / self._chance,
@@ -80,7 +82,7 @@ class Batches:
         )
 
     def adjusted(
-        self, shop: int, servers: int, ranks: Sequence[Congestion], held: Held | None
+        self, shop: int, servers: int, ranks: Sequence[Congestion], held: AwaitingParts | None
     ) -> Sequence[Congestion]:
         """A shop's `ranks`, solved for Poisson arrivals, as they are with its pairs.
 
@@ -89,7 +91,11 @@ class Batches:
         if shop not in self.pairs:
             return ranks
         pairs = self.pairs[shop]
-        mine = Held._make(field[pairs] for field in held) if held else Held.never(len(pairs))
+        mine = (
+            AwaitingParts._make(field[pairs] for field in held)
+            if held
+            else AwaitingParts.never(len(pairs))
+        )
         return self._shops[shop].adjusted(servers, ranks, mine)
 
 

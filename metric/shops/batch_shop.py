@@ -19,7 +19,7 @@ from queues.scenarios.congestion import Congestion
 _ROUNDS = 6
 
 
-class Held(NamedTuple):
+class AwaitingParts(NamedTuple):
     """[pair]: how the assembly is held back while the shop is congested."""
 
     chance: Floats
@@ -34,13 +34,13 @@ class Held(NamedTuple):
     """The mean of the part's pipeline outside this shop."""
 
     @classmethod
-    def never(cls, pairs: int) -> "Held":
+    def never(cls, pairs: int) -> "AwaitingParts":
         none = np.zeros(pairs)
         return cls(none, none, none, np.full(pairs, NO_LIMIT), none)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PairedShop:
+class BatchShop:
     preemptive: bool
 
     # [member]
@@ -58,7 +58,9 @@ class PairedShop:
     lag: Floats
     """The mean time of the repairs that do."""
 
-    def adjusted(self, servers: int, ranks: Sequence[Congestion], held: Held) -> list[Congestion]:
+    def adjusted(
+        self, servers: int, ranks: Sequence[Congestion], held: AwaitingParts
+    ) -> list[Congestion]:
         """`ranks` are in order of priority."""
         level = np.empty(len(self.rate), dtype=np.int64)
         for index, rank in enumerate(ranks):
@@ -75,7 +77,7 @@ class _Rank:
     """`level[member]` is 0 in this rank, negative in earlier ones and positive in later ones."""
 
     def __init__(
-        self, shop: PairedShop, servers: int, rank: Congestion, level: Ints, held: Held
+        self, shop: BatchShop, servers: int, rank: Congestion, level: Ints, held: AwaitingParts
     ) -> None:
         self.shop, self.servers, self.rank, self.level, self.held = shop, servers, rank, level, held
         self.row = np.zeros_like(level)

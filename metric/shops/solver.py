@@ -9,14 +9,14 @@ import numpy as np
 import queues
 from metric.errors import InputError
 from metric.fleet.fleet import NO_SHOP, Fleet
-from metric.fleet.supply_graph import Network
-from metric.shops.batch_arrivals import Batches
-from metric.shops.batch_shop import Held
+from metric.fleet.supply_graph import SupplyGraph
+from metric.shops.batch_arrivals import BatchArrivals
+from metric.shops.batch_shop import AwaitingParts
 from queues.exact import exact_seconds
 from queues.model.errors import QueueError
 from queues.model.result import QueueResult
 from queues.runtime.arrays import Floats, Ints
-from queues.scenarios.common_factor import RankLink, rank_link
+from queues.scenarios.common_factor import CommonFactor, common_factor
 from queues.scenarios.congestion import Congestion, congestion
 
 _JOINT_SECONDS = 0.5
@@ -46,14 +46,14 @@ class SolvedShop:
     queue: queues.Queue
 
     @cached_property
-    def link(self) -> RankLink | None:
-        return rank_link(self.queue, _congested(self.groups))
+    def link(self) -> CommonFactor | None:
+        return common_factor(self.queue, _congested(self.groups))
 
 
 class ShopSolver:
     """Solves and remembers. A solve never depends on stock; `scenarios` adjusts it afterwards."""
 
-    def __init__(self, fleet: Fleet, network: Network, method: str = "auto") -> None:
+    def __init__(self, fleet: Fleet, network: SupplyGraph, method: str = "auto") -> None:
         self._fleet, self.network, self._method = fleet, network, method
         self._solved: dict[tuple[int, int, bytes, bool], SolvedShop] = {}
         at = network.item, network.site
@@ -67,7 +67,7 @@ class ShopSolver:
             if fleet.shops[index].servers is not None and network.flow.load[index] > 0
         }
         """The nodes repaired in each shop that can queue."""
-        self.batches = Batches(fleet, network, self.members)
+        self.batches = BatchArrivals(fleet, network, self.members)
 
     def in_force(self, fleet: Fleet, shop: int) -> tuple[int, Ints]:
         """The servers of a shop in `fleet`, and its members' ranks."""
@@ -88,7 +88,7 @@ class ShopSolver:
         return self._solved[key]
 
     def scenarios(
-        self, shop: int, servers: int, rank: Ints, held: Held | None
+        self, shop: int, servers: int, rank: Ints, held: AwaitingParts | None
     ) -> Sequence[Congestion]:
         """Each rank's scenarios, also for a shop that is small enough to be solved exactly."""
         groups = self.solve(shop, servers, rank, quick=True).groups

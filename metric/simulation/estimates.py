@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.simulation.state.records import State
-from metric.simulation.state.tables import NO_RANK, Network
+from metric.simulation.state.tables import NO_RANK, SimulationTables
 from queues.runtime.arrays import Floats
 
 
@@ -50,7 +50,9 @@ def fleet_unavailability(fleet: Fleet, states: Sequence[State], length: float) -
     return share
 
 
-def summarise(fleet: Fleet, network: Network, states: Sequence[State], length: float) -> Simulated:
+def summarise(
+    fleet: Fleet, network: SimulationTables, states: Sequence[State], length: float
+) -> Simulated:
     """Pool replications that have each been measured for `length`."""
     shape, total_time = fleet.stock.shape, length * len(states)
 
@@ -121,7 +123,7 @@ def _total(states: Sequence[State], field: str) -> Floats:
     return sum((state.shelves[field] for state in states), np.zeros(states[0].shelves.size))
 
 
-def _waits(network: Network, states: Sequence[State]) -> Floats:
+def _waits(network: SimulationTables, states: Sequence[State]) -> Floats:
     """[shelf]: the mean wait. An item too rare to have been repaired gets its rank's."""
     waited, started = _total(states, "waited"), _total(states, "started")
     rank = network.routes["rank"] - NO_RANK

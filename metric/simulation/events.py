@@ -24,14 +24,14 @@ from metric.simulation.state.records import (
     REPAIRED,
     State,
 )
-from metric.simulation.state.tables import Network
+from metric.simulation.state.tables import SimulationTables
 from queues.runtime.jit import lean_kernel, merged_kernel
 
 NO_PART = -1
 
 
 @lean_kernel
-def advance(network: Network, state: State, random: Generator, until: float) -> bool:
+def advance(network: SimulationTables, state: State, random: Generator, until: float) -> bool:
     """Run to the time `until`. False means that it stopped short, to be given more jobs."""
     clock = state.clock[0]
     # One event makes at most a demand at every site, a failed unit and a preempted copy.
@@ -71,7 +71,7 @@ def advance(network: Network, state: State, random: Generator, until: float) -> 
 
 
 @lean_kernel
-def tally_all(network: Network, state: State) -> None:
+def tally_all(network: SimulationTables, state: State) -> None:
     """Bring every shelf's and shop's areas up to now. `advance` does so for the sites."""
     for shelf in range(state.shelves.size):
         _tally_shelf(network, state, shelf)
@@ -80,7 +80,7 @@ def tally_all(network: Network, state: State) -> None:
 
 
 @merged_kernel
-def _fail(network: Network, state: State, random: Generator) -> None:
+def _fail(network: SimulationTables, state: State, random: Generator) -> None:
     """The next failure in the whole fleet."""
     sources, clock = network.sources, state.clock[0]
     draw = random.random()
@@ -101,7 +101,9 @@ def _fail(network: Network, state: State, random: Generator) -> None:
 
 
 @merged_kernel
-def _replace(network: Network, state: State, random: Generator, shelf: int, demand: int) -> None:
+def _replace(
+    network: SimulationTables, state: State, random: Generator, shelf: int, demand: int
+) -> None:
     """Demand a spare, and at once order its replacement from site to site up the network."""
     arrival = state.clock[0].now
     while True:
@@ -131,7 +133,7 @@ def _replace(network: Network, state: State, random: Generator, shelf: int, dema
 
 
 @merged_kernel
-def _receive(network: Network, state: State, shelf: int) -> None:
+def _receive(network: SimulationTables, state: State, shelf: int) -> None:
     """A good unit reaches a shelf, and goes to the demand that has waited longest, if any."""
     here = state.shelves[shelf]
     _tally_shelf(network, state, shelf)
@@ -145,7 +147,7 @@ def _receive(network: Network, state: State, shelf: int) -> None:
 
 
 @merged_kernel
-def _issue(network: Network, state: State, demand: int) -> None:
+def _issue(network: SimulationTables, state: State, demand: int) -> None:
     """Hand a spare to an asset, a lower site or an assembly."""
     job, time = state.jobs[demand], state.clock[0].now
     if job.kind == FOR_ASSET:
@@ -160,7 +162,7 @@ def _issue(network: Network, state: State, demand: int) -> None:
 
 
 @merged_kernel
-def _causing_part(network: Network, random: Generator, shelf: int) -> int:
+def _causing_part(network: SimulationTables, random: Generator, shelf: int) -> int:
     """Draw the part that caused an assembly's failure, and return its shelf at the same site."""
     route = network.routes[shelf]
     item = network.items[route.item]
@@ -181,7 +183,7 @@ def _causing_part(network: Network, random: Generator, shelf: int) -> int:
 
 
 @merged_kernel
-def _tally_shelf(network: Network, state: State, shelf: int) -> None:
+def _tally_shelf(network: SimulationTables, state: State, shelf: int) -> None:
     here, now = state.shelves[shelf], state.clock[0].now
     elapsed = now - here.changed
     here.changed = now

@@ -6,7 +6,7 @@ import numpy as np
 
 from metric.simulation.events import advance, tally_all
 from metric.simulation.state.records import empty_state, forget_measurements, with_more_jobs
-from metric.simulation.state.tables import Network
+from metric.simulation.state.tables import SimulationTables
 from metric.threads import each
 
 SLICE_FAILURES = 40_000
@@ -16,7 +16,7 @@ SLICE_FAILURES = 40_000
 class Replications:
     """Each has its own random stream and state, so no result depends on which thread runs it."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: SimulationTables, seed: int) -> None:
         self.network = network
         self.now = 0.0
         # Every replication holds every shelf, so the largest fleets get fewer to spare memory.

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.bounds.columns import stock_box
 from optimizer.bounds.lower_bound import fixed_cost
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
 MOST_NODES = 8
@@ -16,10 +16,10 @@ _MOST_RATINGS = 6_000
 
 
 def branch(
-    start: Solution,
+    start: StockPlan,
     expired: Callable[[], bool] = lambda: False,
     also: Callable[[Ints], bool] = lambda stock: True,
-) -> tuple[Solution | None, float | None]:
+) -> tuple[StockPlan | None, float | None]:
     """The best plan that meets the goal and `also`, if any is found, and a bound on its cost.
 
     It assumes only that more stock never hurts, so a box whose fullest corner fails is empty.
@@ -43,9 +43,9 @@ def branch(
         fits = bool((high @ same_item <= limits.most[item]).all())
         if (key := high.tobytes()) not in levels:
             corner = start.with_stock(high)
-            rating = corner.rating
-            passes = goal.miss(rating.level, rating.site_level, 0) == 0 and also(high)
-            levels[key] = rating.level if passes else -np.inf
+            evaluation = corner.evaluation
+            passes = goal.miss(evaluation.level, evaluation.site_level, 0) == 0 and also(high)
+            levels[key] = evaluation.level if passes else -np.inf
             if (
                 passes
                 and fits
@@ -53,7 +53,7 @@ def branch(
                 and (not best or corner.merit < best.merit)
             ):
                 best = corner
-        to_beat = best.rating.level + 1e-10 if best and goal.has_budget else -np.inf
+        to_beat = best.evaluation.level + 1e-10 if best and goal.has_budget else -np.inf
         width = (high - low) * (unit_cost if fits else unit_cost + 1e-9)
         if levels[key] > to_beat and width.any():
             node = int(np.argmax(width))

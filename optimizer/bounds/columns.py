@@ -13,11 +13,11 @@ from scipy import sparse
 
 from metric.analysis.factors import ScenarioFactor, log_mean_exp
 from metric.analysis.model import Model
-from metric.pipelines.layout import new_windows
+from metric.pipelines.layout import new_distributions
 from metric.pipelines.propagation import VALUE
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Bools, Floats, Ints
-from queues.scenarios.common_factor import RankLink
+from queues.scenarios.common_factor import CommonFactor
 
 _WIDEST_BOX = 300_000
 
@@ -75,7 +75,7 @@ class Columns:
         )
 
 
-def by_family_and_site(solution: Solution) -> sparse.csr_array:
+def by_family_and_site(solution: StockPlan) -> sparse.csr_array:
     """Adds up values by node into the flattened [family, site]."""
     network, sites = solution.problem.network, len(solution.model.fleet.sites)
     cell = network.family * sites + network.site
@@ -83,18 +83,18 @@ def by_family_and_site(solution: Solution) -> sparse.csr_array:
     return sparse.csr_array((np.ones(network.size), (cell, np.arange(network.size))), shape=shape)
 
 
-def coupled(model: Model) -> list[tuple[RankLink, list[int]]]:
+def coupled(model: Model) -> list[tuple[CommonFactor, list[int]]]:
     """The groups of factors that make items run short together, with their places in the model."""
     groups = [(linked.link, list(linked.factors)) for linked in model.links]
     taken = {place for _, places in groups for place in places}
     return groups + [
-        (RankLink(np.ones(1), (factor.probability.T,)), [place])
+        (CommonFactor(np.ones(1), (factor.probability.T,)), [place])
         for place, factor in enumerate(model.factors)
         if model.measure.correlated and factor.couples and place not in taken
     ]
 
 
-def stock_box(solution: Solution, to_beat: float) -> tuple[Ints, Ints, Ints, float]:
+def stock_box(solution: StockPlan, to_beat: float) -> tuple[Ints, Ints, Ints, float]:
     """By node: the least stock, the most worth listing, and one that never runs out; then the money
     that can be spent above the least, within the budget or else the cost `to_beat`."""
     problem, model = solution.problem, solution.model
@@ -102,7 +102,7 @@ def stock_box(solution: Solution, to_beat: float) -> tuple[Ints, Ints, Ints, flo
     unit_cost = model.fleet.unit_cost[network.item]
     ceiling = problem.goal.ceiling if problem.goal.has_budget else to_beat * (1 + 1e-12)
     money = ceiling - solution.cost + float(unit_cost @ (solution.stock - lowest))
-    pipes = new_windows(model.graph)
+    pipes = new_distributions(model.graph)
     model.mixed(model.own, lowest, pipes)
     alone = np.diff(network.family_start)[network.family] == 1
     useful = np.empty(network.size, dtype=np.int64)
@@ -117,7 +117,7 @@ def stock_box(solution: Solution, to_beat: float) -> tuple[Ints, Ints, Ints, flo
     return lowest, np.minimum(useful, endless), endless, money
 
 
-def all_columns(solution: Solution, most_rows: int, expired: Callable[[], bool]) -> Columns | None:
+def all_columns(solution: StockPlan, most_rows: int, expired: Callable[[], bool]) -> Columns | None:
     """None where a family has over `most_rows` stocks, or the measure is not a sum of columns."""
     model, network = solution.model, solution.problem.network
     groups = coupled(model)
@@ -135,9 +135,9 @@ def all_columns(solution: Solution, most_rows: int, expired: Callable[[], bool])
     for stock in stocks:
         if expired():
             return None
-        rating = model.rate(np.where(stock == highest, endless, stock))
-        values.append((gather @ rating.statistics[:, VALUE]).reshape(families, sites))
-        scenarios.append(rating.factor_values if groups else [])
+        evaluation = model.evaluate(np.where(stock == highest, endless, stock))
+        values.append((gather @ evaluation.statistics[:, VALUE]).reshape(families, sites))
+        scenarios.append(evaluation.factor_values if groups else [])
     family, row = np.nonzero(np.arange(len(stocks)) < count[:, None])
 
     def per_column(by_node: Floats | Bools, nodes: Ints | slice = slice(None)) -> Floats:
@@ -178,7 +178,7 @@ def all_columns(solution: Solution, most_rows: int, expired: Callable[[], bool])
 
 
 def _list_stocks(
-    solution: Solution, lowest: Ints, highest: Ints, money: float, most_rows: int
+    solution: StockPlan, lowest: Ints, highest: Ints, money: float, most_rows: int
 ) -> tuple[Ints, Ints] | None:
     """Each family's stocks down its own nodes of [row, node], and how many each family has."""
     network, limits = solution.problem.network, solution.problem.limits

@@ -5,24 +5,24 @@ import math
 import numpy as np
 
 from optimizer.bounds.columns import Columns, all_columns, coupled
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 
 _QUICK_WORK = 2_000_000
 
 
-def is_linear(solution: Solution) -> bool:
+def is_linear(solution: StockPlan) -> bool:
     """Whether the target is a plain sum over families."""
     model = solution.model
     one_sum = not model.measure.multiplies or np.count_nonzero(model.site_share) == 1
     return one_sum and not coupled(model)
 
 
-def fixed_cost(solution: Solution) -> float:
+def fixed_cost(solution: StockPlan) -> float:
     """The part of the cost that no node's stock changes."""
     return solution.problem.limits.fixed_cost + solution.model.fleet.server_cost
 
 
-def quick_bound(solution: Solution) -> float | None:
+def quick_bound(solution: StockPlan) -> float | None:
     """The Lagrangian bound, where items are independent and it costs next to nothing."""
     size = solution.problem.network.size
     if solution.problem.goal.has_budget:
@@ -35,7 +35,7 @@ def quick_bound(solution: Solution) -> float | None:
     return None if columns is None else min(_lagrangian(solution, columns), solution.cost)
 
 
-def _lagrangian(solution: Solution, columns: Columns) -> float:
+def _lagrangian(solution: StockPlan, columns: Columns) -> float:
     """max over μ of Σ min(cost − μ gain) + μ need. Leaving out site floors only lowers it."""
     model, target = solution.model, solution.problem.goal.target
     gain = columns.value @ model.site_share

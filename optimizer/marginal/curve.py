@@ -8,7 +8,7 @@ import numpy as np
 from metric.analysis.model import Model
 from metric.fleet.measures import AVAILABILITY
 from optimizer.marginal.shadow_prices import price_range, shortfall
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
 
@@ -20,7 +20,7 @@ class CurvePoint:
     """On the goal's own measure."""
 
 
-def curve(solution: Solution) -> list[CurvePoint]:
+def curve(solution: StockPlan) -> list[CurvePoint]:
     """Each point is rated by the true model, at the solution's priorities and servers."""
     problem, network = solution.problem, solution.problem.network
     joint = solution.model
@@ -29,12 +29,12 @@ def curve(solution: Solution) -> list[CurvePoint]:
 
     def point(stock: Ints, cost: float, level: float) -> CurvePoint:
         return CurvePoint(
-            cost, level if joint is solution.model else joint.rate(stock).level, level
+            cost, level if joint is solution.model else joint.evaluate(stock).level, level
         )
 
-    plan = point(solution.stock, solution.cost, solution.rating.level)
+    plan = point(solution.stock, solution.cost, solution.evaluation.level)
     least = solution.with_stock(problem.limits.table[network.item, network.site])
-    others = [point(least.stock, least.cost, least.rating.level)]
+    others = [point(least.stock, least.cost, least.evaluation.level)]
     for direction in (1, -1) if network.size else ():
         others += [point(*found) for found in _trace(solution, direction)]
     # The plan stays on the curve, also where site floors hold it below the efficient plans.
@@ -49,14 +49,14 @@ def curve(solution: Solution) -> list[CurvePoint]:
     return rising
 
 
-def _trace(solution: Solution, direction: int) -> list[tuple[Ints, float, float]]:
+def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float]]:
     """Raise or lower the price of availability until the curve has nothing more to show."""
     search, small = solution.search(), solution.problem.small
     cheapest, dearest = price_range(search)
     measure, prices = search.model.measure, solution.prices
     if direction < 0:
         prices = replace(prices, sites=prices.sites * 0)
-    start = float(shortfall(measure, solution.rating.level))
+    start = float(shortfall(measure, solution.evaluation.level))
     enough = min(start / 8, 0.01) if small else start / 4
     points: list[tuple[Ints, float, float]] = []
     last, idle = solution.stock, 0

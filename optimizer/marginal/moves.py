@@ -10,7 +10,7 @@ import numpy as np
 
 from metric.fleet.measures import DOWN, UNFILLED
 from metric.pipelines import counts
-from metric.pipelines.propagation import Graph, Windows, compose, copy_nodes, value_of, window
+from metric.pipelines.propagation import Distributions, Graph, compose, copy_nodes, value_of, window
 from queues.runtime.arrays import Floats, Ints
 from queues.runtime.jit import inlined, inner_kernel, merged_kernel
 
@@ -25,9 +25,9 @@ NO_STEP = cast(int, np.int64(0))
 class Shelves(NamedTuple):
     """The state of a search. Families share none of it, so threads can take one each."""
 
-    own: Windows
-    live: Windows
-    kept: Windows
+    own: Distributions
+    live: Distributions
+    kept: Distributions
     stock: Ints
     kept_stock: Ints
     value: Floats

@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from metric.analysis.model import Model, Rating
+from metric.analysis.model import Evaluation, Model
 from metric.fleet.measures import BACKORDERS, UNFILLED
-from metric.pipelines.layout import new_windows
-from metric.pipelines.propagation import VALUE, Windows
+from metric.pipelines.layout import new_distributions
+from metric.pipelines.propagation import VALUE, Distributions
 from metric.threads import each
 from optimizer.marginal import descent, exchange
 from optimizer.marginal.moves import Shelves
@@ -33,8 +33,8 @@ class Search:
         paid = self.unit_cost[self.unit_cost > 0]
         self.shelves = Shelves(
             own=model.own,
-            live=new_windows(model.graph),
-            kept=new_windows(model.graph),
+            live=new_distributions(model.graph),
+            kept=new_distributions(model.graph),
             stock=stock.copy(),
             kept_stock=stock.copy(),
             value=np.zeros(network.size),
@@ -92,7 +92,7 @@ class Search:
         relative = np.exp(value - value.max())
         return np.asarray(share * np.clip(relative / (share @ relative), 0.5, 2))
 
-    def reset(self, stock: Ints, own: Windows | None = None) -> None:
+    def reset(self, stock: Ints, own: Distributions | None = None) -> None:
         """Start again from `stock`, and with other own counts if given."""
         shelves = self.shelves = self.shelves._replace(own=own or self.shelves.own)
         shelves.stock[:] = shelves.kept_stock[:] = stock
@@ -102,14 +102,14 @@ class Search:
         for kept, live in zip(shelves.kept, shelves.live, strict=True):
             kept[:] = live
 
-    def calibrate(self, rating: Rating | None = None) -> Rating:
-        """Make the stand-in agree with the true rating of the present stock, and return that."""
-        rating = rating or self.model.rate(self.stock)
+    def calibrate(self, evaluation: Evaluation | None = None) -> Evaluation:
+        """Make the surrogate agree with the true evaluation of this stock, and return that."""
+        evaluation = evaluation or self.model.evaluate(self.stock)
         weight = self.shelves.weight if self.shelves.weight.any() else self.model.site_share
-        if (own := self.model.tilted(rating, weight)) is not self.shelves.own:
+        if (own := self.model.tilted(evaluation, weight)) is not self.shelves.own:
             self.reset(self.stock, own)
-        self.offset = rating.site_value - self.model.by_site(self.shelves.value)
-        return rating
+        self.offset = evaluation.site_value - self.model.by_site(self.shelves.value)
+        return evaluation
 
     def settle(self, weight: Floats, depth: int = descent.QUICK) -> None:
         """Descend to the best stock when a unit of value is worth `weight[site]`."""

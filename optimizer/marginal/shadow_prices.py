@@ -17,7 +17,7 @@ _FLOOR_ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class ShadowPrices:
     """What one unit of level is worth in money: to the fleet, and at least at each site."""
 
     fleet: float
@@ -38,11 +38,11 @@ class _Point:
     cost: float
 
 
-def first_prices(search: Search) -> Prices:
+def first_prices(search: Search) -> ShadowPrices:
     price, fleet = search.shelves.price, search.model.fleet
     typical = float(np.median(price)) if len(price) else 1.0
     scale = fleet.assets.sum() if search.model.measure.per_asset else 1
-    return Prices(typical * scale * (3 + math.sqrt(len(price))), np.zeros(len(fleet.sites)))
+    return ShadowPrices(typical * scale * (3 + math.sqrt(len(price))), np.zeros(len(fleet.sites)))
 
 
 def price_range(search: Search) -> tuple[float, float]:
@@ -57,7 +57,7 @@ def shortfall(measure: Measure, level: float | Floats) -> Floats:
     return np.asarray(np.maximum(gap, 1e-15))
 
 
-def meet(search: Search, goal: Goal, prices: Prices, depth: int = QUICK) -> Prices:
+def meet(search: Search, goal: Goal, prices: ShadowPrices, depth: int = QUICK) -> ShadowPrices:
     """Leave `search` at an efficient stock next to the goal, and return its prices."""
     floored = np.isfinite(goal.floors)
     for attempt in range(_FLOOR_ROUNDS):
@@ -77,7 +77,7 @@ def meet(search: Search, goal: Goal, prices: Prices, depth: int = QUICK) -> Pric
     return prices
 
 
-def _meet_fleet(search: Search, goal: Goal, prices: Prices, depth: int) -> Prices:
+def _meet_fleet(search: Search, goal: Goal, prices: ShadowPrices, depth: int) -> ShadowPrices:
     cheapest, dearest = (math.log(price) for price in price_range(search))
     if goal.target == -np.inf and not goal.has_budget:
         prices = replace(prices, fleet=math.exp(cheapest))

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from metric.analysis.model import Model, Rating
+from metric.analysis.model import Evaluation, Model
 from metric.fleet.fleet import Fleet
 from metric.fleet.measures import DOWN, UNFILLED
-from metric.fleet.supply_graph import Network
+from metric.fleet.supply_graph import SupplyGraph
 from metric.shops.solver import ShopSolver
 from optimizer.marginal.descent import DEEP, WIDE
 from optimizer.marginal.search import Search
-from optimizer.marginal.shadow_prices import Prices, first_prices, meet, shortfall
+from optimizer.marginal.shadow_prices import ShadowPrices, first_prices, meet, shortfall
 from optimizer.problem.goal import Goal, Limits
 from queues.runtime.arrays import Ints
 
@@ -31,7 +31,7 @@ class Problem:
     limits: Limits
 
     @property
-    def network(self) -> Network:
+    def network(self) -> SupplyGraph:
         return self.shops.network
 
     @property
@@ -40,19 +40,19 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """A stock by node, with its true rating."""
+class StockPlan:
+    """A stock by node, with its true evaluation."""
 
     problem: Problem
     model: Model
     stock: Ints
-    rating: Rating
+    evaluation: Evaluation
     cost: float
-    prices: Prices
+    prices: ShadowPrices
 
     @property
     def merit(self) -> tuple[float, ...]:
-        return self.problem.goal.merit(self.rating.level, self.rating.site_level, self.cost)
+        return self.problem.goal.merit(self.evaluation.level, self.evaluation.site_level, self.cost)
 
     @property
     def allowed(self) -> bool:
@@ -63,29 +63,29 @@ class Solution:
         table = self.problem.network.spread(self.stock, self.problem.limits.table)
         return replace(self.model.fleet, stock=table)
 
-    def with_stock(self, stock: Ints) -> "Solution":
+    def with_stock(self, stock: Ints) -> "StockPlan":
         """Another stock, truly rated."""
         unit_cost = self.model.fleet.unit_cost[self.problem.network.item]
         cost = self.cost + float(unit_cost @ (stock - self.stock))
-        return replace(self, stock=stock, rating=self.model.rate(stock), cost=cost)
+        return replace(self, stock=stock, evaluation=self.model.evaluate(stock), cost=cost)
 
     def search(self) -> Search:
         """A search that stands at this solution."""
         search = Search(self.model, self.problem.limits, self.stock)
         search.shelves.weight[:] = self.prices.weight(search)
-        search.calibrate(self.rating)
+        search.calibrate(self.evaluation)
         search.shelves.weight[:] = self.prices.weight(search)
         return search
 
 
-def better(first: Solution, *others: Solution) -> Solution:
+def better(first: StockPlan, *others: StockPlan) -> StockPlan:
     """The best; the earliest of equals."""
     return min((first, *others), key=lambda solution: solution.merit)
 
 
 def choose_stock(
-    problem: Problem, fleet: Fleet, start: Solution | None = None, *, rough: bool = False
-) -> Solution:
+    problem: Problem, fleet: Fleet, start: StockPlan | None = None, *, rough: bool = False
+) -> StockPlan:
     """Marginal analysis, then exchange steps. `start` is a similar plan to begin from.
 
     A `rough` solution is only near the goal. Otherwise it is allowed unless none was found.
@@ -104,7 +104,7 @@ def choose_stock(
         prices = meet(search, goal, prices)
         promised = shortfall(goal.measure, search.level)
         found = _rated(problem, search, prices)
-        if abs(np.log(shortfall(goal.measure, found.rating.level) / promised)) < (
+        if abs(np.log(shortfall(goal.measure, found.evaluation.level) / promised)) < (
             0.01 if problem.small else 0.1
         ):
             break
@@ -124,15 +124,15 @@ def choose_stock(
     return best
 
 
-def polish(solution: Solution) -> Solution:
+def local_search(solution: StockPlan) -> StockPlan:
     """Exchange steps again, with more effort than every candidate can be given."""
     search = solution.search()
     return better(solution, _finish(solution.problem, search, solution.prices, 10 * _KICK_EFFORT))
 
 
-def _finish(problem: Problem, search: Search, prices: Prices, effort: float) -> Solution:
+def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: float) -> StockPlan:
     """Exchange and recalibrate until the true model agrees that the goal is met."""
-    best: Solution | None = None
+    best: StockPlan | None = None
     seen: set[bytes] = set()
     for attempt in range(_TRIMMING_ROUNDS + 50):
         trimming = attempt < _TRIMMING_ROUNDS
@@ -149,5 +149,5 @@ def _finish(problem: Problem, search: Search, prices: Prices, effort: float) -> 
     return best
 
 
-def _rated(problem: Problem, search: Search, prices: Prices) -> Solution:
-    return Solution(problem, search.model, search.stock, search.calibrate(), search.cost, prices)
+def _rated(problem: Problem, search: Search, prices: ShadowPrices) -> StockPlan:
+    return StockPlan(problem, search.model, search.stock, search.calibrate(), search.cost, prices)

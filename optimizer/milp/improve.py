@@ -9,10 +9,10 @@ from metric.progress import Progress
 from optimizer.bounds.branching import MOST_NODES, branch
 from optimizer.bounds.columns import Columns, all_columns
 from optimizer.bounds.lower_bound import is_linear, quick_bound
-from optimizer.marginal.stock import Solution, better, polish
+from optimizer.marginal.stock import StockPlan, better, local_search
 from optimizer.milp.neighbours import near_columns
 from optimizer.milp.program import Program
-from optimizer.shops.choice import Freedom, try_settings
+from optimizer.shops.choice import DecisionVariables, try_settings
 from optimizer.shops.priorities import assignments
 
 _ASSIGNMENTS = 256
@@ -46,13 +46,13 @@ class _Clock:
 
 
 def improve(
-    greedy: Solution, freedom: Freedom, seconds: float, progress: Progress
-) -> tuple[Solution, float | None, tuple[str, ...]]:
+    greedy: StockPlan, variables: DecisionVariables, seconds: float, progress: Progress
+) -> tuple[StockPlan, float | None, tuple[str, ...]]:
     """A plan no worse than `greedy`, a bound at its priorities and servers, and any warnings."""
     if not greedy.problem.network.size:
         return greedy, quick_bound(greedy), ()
     clock = _Clock(seconds, progress)
-    best, *others = _rankings(greedy, freedom, clock)
+    best, *others = _rankings(greedy, variables, clock)
     clock.stage = "Solving the integer program"
     best, bound = _best_stock(best, clock)
     cut_short = clock.cut_short
@@ -73,16 +73,16 @@ def improve(
     return best, bound, warnings
 
 
-def _rankings(best: Solution, freedom: Freedom, clock: _Clock) -> list[Solution]:
+def _rankings(best: StockPlan, variables: DecisionVariables, clock: _Clock) -> list[StockPlan]:
     """Try every ranking of each shop with few items. Returns the best plan and its near rivals."""
     problem, tried = best.problem, [best]
-    shops = [shop for shop in best.model.solved if freedom.ranks(best.model.fleet, shop) > 1]
+    shops = [shop for shop in best.model.solved if variables.ranks(best.model.fleet, shop) > 1]
     settled = 0
     while settled < len(shops) and problem.small:
         shop = shops[0]
         shops, before = [*shops[1:], shop], best
         servers, now = problem.shops.in_force(best.model.fleet, shop)
-        for rank in assignments(len(now), freedom.ranks(best.model.fleet, shop), _ASSIGNMENTS):
+        for rank in assignments(len(now), variables.ranks(best.model.fleet, shop), _ASSIGNMENTS):
             if clock.expired(0.5):
                 break
             tried.append(try_settings(before, {shop: (servers, rank)}))
@@ -93,13 +93,13 @@ def _rankings(best: Solution, freedom: Freedom, clock: _Clock) -> list[Solution]
     return [best, *sorted(rivals.values(), key=lambda plan: plan.merit)[:_RUNNERS_UP]]
 
 
-def _is_close(plan: Solution, best: Solution) -> bool:
+def _is_close(plan: StockPlan, best: StockPlan) -> bool:
     if best.problem.goal.has_budget:
-        return plan.allowed and plan.rating.level > best.rating.level - 0.002
+        return plan.allowed and plan.evaluation.level > best.evaluation.level - 0.002
     return plan.allowed and plan.cost <= 1.05 * best.cost
 
 
-def _best_stock(best: Solution, clock: _Clock) -> tuple[Solution, float | None]:
+def _best_stock(best: StockPlan, clock: _Clock) -> tuple[StockPlan, float | None]:
     size = best.problem.network.size
     if clock.expired():
         return best, None
@@ -117,7 +117,7 @@ def _best_stock(best: Solution, clock: _Clock) -> tuple[Solution, float | None]:
     return found or best, bound
 
 
-def _possible(best: Solution, columns: Columns) -> Columns:
+def _possible(best: StockPlan, columns: Columns) -> Columns:
     """Without the stocks of lone items that would miss the target all by themselves."""
     model = best.model
     value = columns.value + model.measure.base
@@ -127,8 +127,8 @@ def _possible(best: Solution, columns: Columns) -> Columns:
 
 
 def _solve_in_full(
-    best: Solution, columns: Columns, clock: _Clock
-) -> tuple[Solution, float | None]:
+    best: StockPlan, columns: Columns, clock: _Clock
+) -> tuple[StockPlan, float | None]:
     """Solve the relaxation, rate its plan truly, tighten it there, and repeat."""
     goal, family = best.problem.goal, best.problem.network.family
     program, gap = Program(best, columns, near=False), 0.0 if is_linear(best) else 1e-3
@@ -144,9 +144,9 @@ def _solve_in_full(
             break
         clock.solver_had_plan = True
         found = best.with_stock(columns.stock(answer.chosen, family))
-        best = better(best, found if found.allowed else polish(found))
+        best = better(best, found if found.allowed else local_search(found))
         if goal.has_budget:
-            settled = answer.bound is None or best.rating.level >= answer.bound - 1e-6
+            settled = answer.bound is None or best.evaluation.level >= answer.bound - 1e-6
         else:
             settled = found.allowed or (proven or 0.0) >= best.cost * (1 - 2 * gap - 1e-9)
         if settled or columns.open_ended[answer.chosen].any():
@@ -157,7 +157,7 @@ def _solve_in_full(
     return best, best.cost if proven >= best.cost * (1 - 1e-9) else proven
 
 
-def _search_nearby(best: Solution, clock: _Clock, kept_back: float) -> Solution:
+def _search_nearby(best: StockPlan, clock: _Clock, kept_back: float) -> StockPlan:
     """Recombine the families' neighbouring stocks, for as long as that helps."""
     for _ in range(4):
         columns = near_columns(best, lambda: clock.expired(kept_back))
@@ -170,7 +170,7 @@ def _search_nearby(best: Solution, clock: _Clock, kept_back: float) -> Solution:
             break
         clock.solver_had_plan = True
         found = best.with_stock(columns.stock(answer.chosen, best.problem.network.family))
-        before, best = best, better(best, found, polish(found))
+        before, best = best, better(best, found, local_search(found))
         if best is before or not answer.finished:
             break
     return best

@@ -7,7 +7,7 @@ import numpy as np
 from metric.pipelines.propagation import VALUE
 from optimizer.bounds.columns import Columns, by_family_and_site
 from optimizer.marginal.search import Search
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
 _PRICES = (1.0, 0.95, 1.05, 0.85, 1.18, 0.7, 1.4, 0.5, 2.0)
@@ -15,7 +15,7 @@ _MOST_PLACES = 150
 _MOST_COLUMNS = 6_000
 
 
-def near_columns(solution: Solution, expired: Callable[[], bool]) -> Columns | None:
+def near_columns(solution: StockPlan, expired: Callable[[], bool]) -> Columns | None:
     """Values are the stand-in's, as changes from the solution. None if time runs out."""
     model, network = solution.model, solution.problem.network
     search, gather = solution.search(), by_family_and_site(solution)
@@ -45,7 +45,7 @@ def near_columns(solution: Solution, expired: Callable[[], bool]) -> Columns | N
     return columns.select(kept[np.lexsort((kept, family[kept]))])
 
 
-def _stocks(solution: Solution, search: Search) -> Iterator[Ints]:
+def _stocks(solution: StockPlan, search: Search) -> Iterator[Ints]:
     """The plan; the best stocks at other prices; then steps at one node of each family."""
     network, limits = solution.problem.network, solution.problem.limits
     centres = [solution.stock]

@@ -20,7 +20,7 @@ from metric.analysis.factors import log_mean_exp
 from optimizer.bounds.columns import Columns, Coupling
 from optimizer.bounds.lower_bound import fixed_cost
 from optimizer.marginal.shadow_prices import shortfall
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Floats, Ints
 
 _DEEPEST = -12.0
@@ -58,9 +58,9 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
 class Program:
     """With `near`, values are changes from the solution and the level is taken to be linear."""
 
-    def __init__(self, solution: Solution, columns: Columns, *, near: bool) -> None:
+    def __init__(self, solution: StockPlan, columns: Columns, *, near: bool) -> None:
         self._solution, self._columns, self._near = solution, columns, near
-        self._unit = max(float(shortfall(solution.model.measure, solution.rating.level)), 1e-9)
+        self._unit = max(float(shortfall(solution.model.measure, solution.evaluation.level)), 1e-9)
         self._knots: dict[object, list[float]] = {}
         self._names = count()
         self._banned: list[Ints] = []
@@ -80,7 +80,7 @@ class Program:
             if key in self._knots and np.abs(np.array(self._knots[key]) - point).min() > 1e-4:
                 self._knots[key].append(point)
 
-    def solve(self, best: Solution, seconds: float, gap: float) -> Answer:
+    def solve(self, best: StockPlan, seconds: float, gap: float) -> Answer:
         columns, goal = self._columns, best.problem.goal
         self._problem = problem = pulp.LpProblem("stock", pulp.LpMinimize)
         self._pick = [self._variable(0, 1, "Integer") for _ in columns.cost]
@@ -114,16 +114,18 @@ class Program:
             dual = info.mip_dual_bound + problem.objective.constant
             bound = dual * money + fixed_cost(best)
             if goal.has_budget:
-                bound = self._solution.rating.level - dual / 1000 * self._unit
+                bound = self._solution.evaluation.level - dual / 1000 * self._unit
         return Answer(chosen, bound, finished)
 
     def _level(self) -> Any:
         """Add the target and the floors. Returns the level less the solution's, in `_unit`s."""
         solution, columns = self._solution, self._columns
-        goal, rating, model = solution.problem.goal, solution.rating, solution.model
+        goal, evaluation, model = solution.problem.goal, solution.evaluation, solution.model
         multiplies, sites = model.measure.multiplies, np.flatnonzero(model.site_share).tolist()
         start = (
-            rating.site_value if self._near else np.full(len(model.site_share), model.measure.base)
+            evaluation.site_value
+            if self._near
+            else np.full(len(model.site_share), model.measure.base)
         )
 
         def value(site: int) -> Any:
@@ -132,7 +134,7 @@ class Program:
             joint = (self._log_joint(at, coupling) for at, coupling in couplings)
             return self._sum(plain) + pulp.lpSum(joint) + float(start[site])
 
-        target = goal.target - rating.level
+        target = goal.target - evaluation.level
         exact_sites = multiplies and not self._near
         floored = np.flatnonzero(np.isfinite(goal.floors)).tolist()
         values = {site: value(site) for site in (sites if exact_sites else floored)}
@@ -140,15 +142,17 @@ class Program:
             floor = math.log(goal.floors[site]) if multiplies else float(goal.floors[site])
             self._problem += (values[site] - floor) / self._unit >= -1e-8
         if not exact_sites:
-            slope = model.site_share * (rating.site_level if multiplies else 1)
-            level = self._sum(columns.value @ slope) + float(slope @ (start - rating.site_value))
+            slope = model.site_share * (evaluation.site_level if multiplies else 1)
+            level = self._sum(columns.value @ slope) + float(
+                slope @ (start - evaluation.site_value)
+            )
         elif len(sites) == 1:
             # One site's level rises with its logarithm, which needs no chords.
-            level = values[sites[0]] - float(rating.site_value[sites[0]])
-            target = math.log(max(goal.target, 1e-300)) - float(rating.site_value[sites[0]])
+            level = values[sites[0]] - float(evaluation.site_value[sites[0]])
+            target = math.log(max(goal.target, 1e-300)) - float(evaluation.site_value[sites[0]])
         else:
             share = model.site_share
-            level = -rating.level + pulp.lpSum(
+            level = -evaluation.level + pulp.lpSum(
                 share[site] * self._exp(site, values[site], share[site], -math.inf)
                 for site in sites
             )

@@ -7,8 +7,8 @@ import numpy as np
 from metric.fleet.fleet import Fleet
 from metric.fleet.measures import AVAILABILITY
 from optimizer.bounds.branching import MOST_NODES, branch
-from optimizer.marginal.stock import Problem, Solution, better, choose_stock
-from optimizer.planning.out_of_reach import last_try
+from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock
+from optimizer.planning.out_of_reach import recover_feasibility
 from optimizer.problem.goal import Goal, UnreachableError, limits
 from optimizer.problem.options import Options
 from queues.runtime.arrays import Floats, Ints
@@ -19,7 +19,7 @@ def site_floors(fleet: Fleet) -> Floats:
     return np.where(wanted, fleet.min_availability, -np.inf)
 
 
-def with_floors(solution: Solution, options: Options) -> Solution:
+def with_floors(solution: StockPlan, options: Options) -> StockPlan:
     """A fill-rate or backorder plan that also meets the floors, which are on availability.
 
     One search cannot serve two measures, so each is met first and topped up for the other.
@@ -30,12 +30,12 @@ def with_floors(solution: Solution, options: Options) -> Solution:
         return solution
     floored = replace(problem, goal=Goal(AVAILABILITY["joint"], floors))
     least = choose_stock(floored, fleet)
-    least = least if least.allowed else last_try(least, options)
+    least = least if least.allowed else recover_feasibility(least, options)
 
     def meets_floors(stock: Ints) -> bool:
         return least.with_stock(stock).allowed
 
-    def topped_up(other: Problem, plan: Solution) -> Ints:
+    def topped_up(other: Problem, plan: StockPlan) -> Ints:
         kept = limits(fleet, problem.network, plan.fleet.stock)
         return choose_stock(replace(other, limits=kept), fleet).stock
 
@@ -43,7 +43,7 @@ def with_floors(solution: Solution, options: Options) -> Solution:
         return solution
     stocks = topped_up(floored, solution), topped_up(problem, least)
     plans = [solution.with_stock(stock) for stock in stocks if meets_floors(stock)]
-    best: Solution | None = better(*plans) if plans else solution
+    best: StockPlan | None = better(*plans) if plans else solution
     if best and problem.network.size <= MOST_NODES:
         best = branch(best, also=meets_floors)[0]
     if not (best and best.allowed and meets_floors(best.stock)):
@@ -54,17 +54,19 @@ def with_floors(solution: Solution, options: Options) -> Solution:
     return best
 
 
-def starved(solution: Solution) -> tuple[str, ...]:
+def low_availability_warning(solution: StockPlan) -> tuple[str, ...]:
     """A warning where the fleet's average hides a site that does far worse."""
-    fleet, rating = solution.model.fleet, solution.rating
+    fleet, evaluation = solution.model.fleet, solution.evaluation
     if not solution.problem.goal.measure.per_asset:
         return ()
-    down, average = 1 - rating.site_level, 1 - rating.level
+    down, average = 1 - evaluation.site_level, 1 - evaluation.level
     hidden = (down > min(3 * average, (1 + average) / 2)) & (down > average + 0.1)
     sites = np.flatnonzero(hidden & (fleet.assets > 0) & (fleet.min_availability == 0))
     if not len(sites):
         return ()
-    named = ", ".join(f"{fleet.sites[site]} ({rating.site_level[site]:.1%})" for site in sites[:5])
+    named = ", ".join(
+        f"{fleet.sites[site]} ({evaluation.site_level[site]:.1%})" for site in sites[:5]
+    )
     return (
         f"The fleet's average hides a far lower availability at {named}"
         f"{', and more' * (len(sites) > 5)}. To prevent that, set min_availability in Sites.",

@@ -11,26 +11,31 @@ from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import overloads
 from metric.fleet.measures import AVAILABILITY, BACKORDERS, UNFILLED, Measure
-from metric.fleet.supply_graph import network as build_network
+from metric.fleet.supply_graph import supply_graph
 from metric.progress import Progress, part_of, silent
 from metric.shops.solver import ShopSolver
 from optimizer.bounds.lower_bound import quick_bound
 from optimizer.marginal.curve import CurvePoint, curve
-from optimizer.marginal.stock import Problem, Solution, better, choose_stock, polish
-from optimizer.planning.floors import site_floors, starved, with_floors
-from optimizer.planning.out_of_reach import last_try
+from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
+from optimizer.planning.floors import low_availability_warning, site_floors, with_floors
+from optimizer.planning.out_of_reach import recover_feasibility
 from optimizer.problem.goal import Goal, UnreachableError, limits
 from optimizer.problem.options import DEFAULT_TIME_LIMIT, Options
-from optimizer.shops.choice import Freedom, choose_shops, keeping_up, server_savings
+from optimizer.shops.choice import (
+    DecisionVariables,
+    choose_shops,
+    server_savings,
+    with_stable_servers,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class PlanSearchResult:
     """The plan, and what it is compared with. The cached parts are worked out when first asked."""
 
     options: Options
-    solution: Solution
-    fcfs: Solution | None
+    solution: StockPlan
+    fcfs: StockPlan | None
     """The best plan without priorities, on the same servers. None if no shop could have any, or
     if the goal is out of reach without them."""
     lower_bound: float | None
@@ -51,43 +56,45 @@ class Optimum:
         if self.fcfs is None:
             return None
         if self.fcfs.model.measure is AVAILABILITY["joint"]:
-            return self.fcfs.rating.level
+            return self.fcfs.evaluation.level
         model = Model(self.fcfs.fleet, self.fcfs.problem.shops, AVAILABILITY["joint"])
-        return model.rate(self.fcfs.stock).level
+        return model.evaluate(self.fcfs.stock).level
 
     @cached_property
     def server_savings(self) -> dict[int, float]:
         """By shop: the stock that one more server would save."""
-        return server_savings(self.solution, Freedom(priorities=not self.options.keep_priorities))
+        return server_savings(
+            self.solution, DecisionVariables(priorities=not self.options.keep_priorities)
+        )
 
 
 def optimize(
     fleet: Fleet, options: Options, progress: Progress = silent, *, compare: bool = True
-) -> Optimum:
+) -> PlanSearchResult:
     """Without `compare`, no plan or bound is worked out just to be set beside this one.
 
     Raises InputError for an overloaded shop, and UnreachableError for a goal out of reach.
     """
     options = options.for_fleet(fleet)
     progress("Choosing stock", 0.0)
-    network = build_network(fleet)
+    network = supply_graph(fleet)
     if options.keep_stock:
         # Like its stock, the servers that an earlier plan bought are owned by now.
         fleet = replace(fleet, shops=tuple(replace(s, added_servers=0) for s in fleet.shops))
     if options.servers:
-        fleet = keeping_up(
+        fleet = with_stable_servers(
             fleet, network.flow.load, 1 if options.measure == "ample_capacity" else 0.97
         )
     if overloaded := overloads(fleet, network.flow.load):
         raise InputError(overloaded.values())
     problem = _problem(fleet, ShopSolver(fleet, network), options)
-    freedom = Freedom(priorities=not options.keep_priorities, servers=options.servers)
+    variables = DecisionVariables(priorities=not options.keep_priorities, servers=options.servers)
     unranked = without_priorities(fleet)
     start = choose_stock(problem, fleet if options.keep_priorities else unranked)
-    start = polish(start) if problem.small and network.size else start
+    start = local_search(start) if problem.small and network.size else start
     split = 0.4 if options.method == "milp" else 0.95
-    best = choose_shops(start, freedom, part_of(progress, 0.3 * split, split))
-    fcfs: Solution | None = None
+    best = choose_shops(start, variables, part_of(progress, 0.3 * split, split))
+    fcfs: StockPlan | None = None
     ranked = any(fleet.shops[shop].has_priorities for shop in problem.shops.members)
     if ranked and (compare or not options.keep_priorities):
         fcfs = start
@@ -95,25 +102,25 @@ def optimize(
             fcfs = choose_stock(problem, without_priorities(best.model.fleet), best)
             best = best if options.keep_priorities else better(best, fcfs)
     if not best.allowed:
-        best = last_try(best, options)
+        best = recover_feasibility(best, options)
     warnings: tuple[str, ...] = ()
     if options.method == "milp":
         from optimizer.milp.improve import improve
 
         seconds = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
-        best, bound, warnings = improve(best, freedom, seconds, part_of(progress, split, 1.0))
+        best, bound, warnings = improve(best, variables, seconds, part_of(progress, split, 1.0))
     else:
         bound = quick_bound(best) if compare else None
         if options.time_limit is not None:
             warnings = ("The time limit was not used: it applies to the milp method.",)
     shared = fcfs is best
     best = with_floors(best, options)
-    warnings += starved(best)
+    warnings += low_availability_warning(best)
     if shared or not (fcfs and fcfs.allowed):
-        return Optimum(options, best, best if shared else None, bound, warnings)
+        return PlanSearchResult(options, best, best if shared else None, bound, warnings)
     with suppress(UnreachableError):
-        return Optimum(options, best, with_floors(fcfs, options), bound, warnings)
-    return Optimum(options, best, None, bound, warnings)
+        return PlanSearchResult(options, best, with_floors(fcfs, options), bound, warnings)
+    return PlanSearchResult(options, best, None, bound, warnings)
 
 
 def without_priorities(fleet: Fleet) -> Fleet:

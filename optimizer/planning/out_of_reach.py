@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.bounds.branching import MOST_NODES, branch
-from optimizer.marginal.stock import Solution, choose_stock, polish
+from optimizer.marginal.stock import StockPlan, choose_stock, local_search
 from optimizer.problem.goal import UnreachableError
 from optimizer.problem.options import Options
 
 
-def last_try(best: Solution, options: Options) -> Solution:
+def recover_feasibility(best: StockPlan, options: Options) -> StockPlan:
     """An allowed plan, or UnreachableError."""
     problem, goal = best.problem, best.problem.goal
     if 0 < problem.network.size <= MOST_NODES and (found := branch(best)[0]):
@@ -19,7 +19,7 @@ def last_try(best: Solution, options: Options) -> Solution:
         unlimited = replace(problem, goal=replace(goal, budget=np.inf))
         best = choose_stock(unlimited, best.model.fleet)
         if best.allowed and best.cost <= goal.ceiling:
-            return polish(replace(best, problem=problem))
+            return local_search(replace(best, problem=problem))
         if best.allowed:
             least = best.cost - goal.budget + (options.budget or 0.0)
             raise UnreachableError(
@@ -30,19 +30,19 @@ def last_try(best: Solution, options: Options) -> Solution:
     raise UnreachableError(shortfall_message(best, options))
 
 
-def shortfall_message(best: Solution, options: Options) -> str:
+def shortfall_message(best: StockPlan, options: Options) -> str:
     goal, fleet = best.problem.goal, best.model.fleet
-    rating = best.rating
-    if short := np.flatnonzero(rating.site_level < goal.floors).tolist():
+    evaluation = best.evaluation
+    if short := np.flatnonzero(evaluation.site_level < goal.floors).tolist():
         return "\n".join(
             f"{fleet.sites[site]} cannot reach its min_availability of {goal.floors[site]:.2%}: "
-            f"the best plan found gives it {rating.site_level[site]:.2%}. Raise max_stock."
+            f"the best plan found gives it {evaluation.site_level[site]:.2%}. Raise max_stock."
             for site in short
         )
     if options.target_backorders is not None:
-        reached = f"{abs(rating.level):.4g} backorders"
+        reached = f"{abs(evaluation.level):.4g} backorders"
     else:
-        level = rating.level + (options.target_fill_rate is not None)
+        level = evaluation.level + (options.target_fill_rate is not None)
         reached = f"{level:.2%}" if level < 0.9999 else f"{min(level, 1 - 1e-10):.8%}"
     at_limit = np.flatnonzero(best.fleet.stock.sum(axis=1) >= fleet.max_stock)
     names = ", ".join(fleet.items[item] for item in at_limit[:5]) + ", …" * (len(at_limit) > 5)

@@ -7,7 +7,7 @@ import numpy as np
 from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.measures import Measure
-from metric.fleet.supply_graph import Network
+from metric.fleet.supply_graph import SupplyGraph
 from queues.runtime.arrays import Floats, Ints
 
 
@@ -65,7 +65,7 @@ class Limits:
     """Of the stock on shelves without demand."""
 
 
-def limits(fleet: Fleet, network: Network, floor: Ints) -> Limits:
+def limits(fleet: Fleet, network: SupplyGraph, floor: Ints) -> Limits:
     """`floor[item, site]` is the stock that must stay where it is."""
     kept = floor.sum(axis=1)
     if clashes := np.flatnonzero(kept > fleet.max_stock).tolist():

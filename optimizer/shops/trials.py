@@ -7,7 +7,7 @@ import numpy as np
 from metric.errors import InputError
 from metric.pipelines.layout import starts
 from metric.threads import each
-from optimizer.marginal.stock import Solution
+from optimizer.marginal.stock import StockPlan
 from optimizer.shops.response import Responses, restock, tabulate
 from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.congestion import Congestion
@@ -16,7 +16,7 @@ from queues.scenarios.congestion import Congestion
 class ShopTrials:
     """One shop of a solution. Only differences between its costs mean anything."""
 
-    def __init__(self, solution: Solution, responses: Responses, shop: int) -> None:
+    def __init__(self, solution: StockPlan, responses: Responses, shop: int) -> None:
         self._responses, self._shops = responses, solution.problem.shops
         self._poisson = solution.problem.goal.measure.shops == "poisson"
         self.shop, self.members = shop, self._shops.members[shop]
@@ -25,7 +25,7 @@ class ShopTrials:
         self.repair_time: Floats = self._shops.repair_time[self.members]
         self.arrival_rate: Floats = self._shops.arrival_rate[self.members]
         self.load: Floats = self.arrival_rate * self.repair_time
-        self._held = solution.rating.held
+        self._held = solution.evaluation.held
         self._stock = solution.stock[self.members]
         self._tried: dict[tuple[int, bytes], tuple[float, Ints]] = {}
 
@@ -88,7 +88,7 @@ class ShopTrials:
         return total, cost
 
 
-def shop_trials(solution: Solution, shops: list[int]) -> list[ShopTrials]:
+def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
     """Tabulate how the plan responds to each of these shops' counts."""
     search, solver, network = solution.search(), solution.problem.shops, solution.problem.network
     shelves, model = search.shelves, search.model

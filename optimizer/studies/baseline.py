@@ -9,7 +9,7 @@ from optimizer.problem.options import Options
 
 
 @dataclass(frozen=True, eq=False)
-class ClassicPlan:
+class BaselinePlan:
     fleet: Fleet
     """With that plan's stock, and every shop first come first served."""
     promised: float
@@ -18,7 +18,7 @@ class ClassicPlan:
     """The availability once shops queue."""
 
 
-def classic_plan(fleet: Fleet, options: Options, availability: float) -> ClassicPlan:
+def vari_metric_plan(fleet: Fleet, options: Options, availability: float) -> BaselinePlan:
     """VARI-METRIC's answer to the same goal; for a goal of another kind, to `availability`."""
     fleet = without_priorities(fleet)
     target = availability if options.target is None else options.target
@@ -36,4 +36,4 @@ def classic_plan(fleet: Fleet, options: Options, availability: float) -> Classic
     solution = optimize(fleet, same, compare=False).solution
     planned = replace(fleet, stock=solution.fleet.stock)
     delivered = evaluate(planned, solution.problem.shops).availability
-    return ClassicPlan(planned, solution.rating.level, delivered)
+    return BaselinePlan(planned, solution.evaluation.level, delivered)

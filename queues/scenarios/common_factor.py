@@ -24,14 +24,14 @@ _GRID = np.linspace(0, 1, 120) ** 2
 
 
 @dataclass(frozen=True, eq=False)
-class RankLink:
+class CommonFactor:
     probability: Floats
     """[state]."""
     given: tuple[Floats, ...]
     """For each rank, the chances by [state, scenario]. They average to the rank's own."""
 
 
-def rank_link(queue: Queue, ranks: Sequence[Congestion]) -> RankLink | None:
+def common_factor(queue: Queue, ranks: Sequence[Congestion]) -> CommonFactor | None:
     """The state is how congested the rank is that is most correlated with the others.
 
     None if no two ranks vary much.
@@ -63,7 +63,7 @@ def rank_link(queue: Queue, ranks: Sequence[Congestion]) -> RankLink | None:
 
     probability = inside @ ranks[hub].probability
     given = (inside @ with_hub(other) / probability[:, None] for other in range(len(ranks)))
-    return RankLink(probability, tuple(given))
+    return CommonFactor(probability, tuple(given))
 
 
 def _joint(

@@ -16,7 +16,7 @@ from rotable.workbook import load
 from rotable.workbook.base.output import check_output
 
 if TYPE_CHECKING:
-    from rotable.results.plan_result import Outcome
+    from rotable.results.plan_result import PlanResult
 
 REPORT_SUFFIXES = (".html", ".htm")
 
@@ -38,15 +38,17 @@ class Request:
         return load(self.file, assets=self.assets, time_unit=self.time_unit, columns=columns)
 
     def optimize(self, options: Options, verify: bool) -> None:
-        self._run(lambda fleet, bar: _jobs().optimized(fleet, options, verify, bar))
+        self._run(lambda fleet, bar: _planning().optimized(fleet, options, verify, bar))
 
     def evaluate(self, shop_method: str) -> None:
-        self._run(lambda fleet, bar: _jobs().evaluated(fleet, shop_method, bar))
+        self._run(lambda fleet, bar: _planning().evaluated(fleet, shop_method, bar))
 
     def simulate(self, seed: int, precision: float, idle_when_down: bool) -> None:
-        self._run(lambda fleet, bar: _jobs().simulated(fleet, seed, precision, idle_when_down, bar))
+        self._run(
+            lambda fleet, bar: _planning().simulated(fleet, seed, precision, idle_when_down, bar)
+        )
 
-    def _run(self, job: Callable[[Fleet, Progress], "Outcome"]) -> None:
+    def _run(self, job: Callable[[Fleet, Progress], "PlanResult"]) -> None:
         wanted = ((self.output, (".xlsx", ".csv")), (self.report, REPORT_SUFFIXES))
         files = [(path, suffixes) for path, suffixes in wanted if path]
         for path, suffixes in files:
@@ -74,11 +76,12 @@ class Request:
             tell(f"Wrote {path}")
 
 
-def _jobs() -> ModuleType:
+def _planning() -> ModuleType:
     """Imported late, so that bad input is refused before Numba has loaded."""
-    from rotable.services import planning as jobs
 
-    return jobs
+    from rotable.services import planning
+
+    return planning
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from rotable.cli.listing import DESCRIPTION, Column, Listing, plain, print_table
 from rotable.results import decisions
 from rotable.results.decisions import Changes, money, percent
 from rotable.results.headlines import Headline, checks, headlines, margin, scope, title
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.workbook.base.findings import counted
 
 _WIDTH = 80
@@ -23,7 +23,7 @@ _NAMES_IN_ALL, _RANKS = 30, 5
 _ROOM_FOR_SITES = 48
 
 
-def show(outcome: Outcome, console: Console) -> None:
+def show(outcome: PlanResult, console: Console) -> None:
     """Print the summary. Warnings are the caller's to print."""
     fleet, todo = outcome.fleet, decisions.changes(outcome)
     width = min(console.width, _WIDTH)
@@ -66,7 +66,7 @@ def _headline_table(lines: list[Headline]) -> Table:
     return table
 
 
-def _checks(outcome: Outcome) -> Listing | None:
+def _checks(outcome: PlanResult) -> Listing | None:
     found = checks(outcome)
     if not found:
         return None
@@ -87,7 +87,7 @@ def _checks(outcome: Outcome) -> Listing | None:
     )
 
 
-def _stock(outcome: Outcome) -> Listing:
+def _stock(outcome: PlanResult) -> Listing:
     fleet = outcome.fleet
     total, owned = fleet.stock.sum(axis=1), outcome.given.stock.sum(axis=1)
     buying = outcome.optimum is not None and bool(owned.any())
@@ -148,7 +148,7 @@ def _moves(fleet: Fleet, todo: Changes) -> Listing | None:
     return _cut(Listing("What to move", names, [units]), len(moves) - len(shown), "more move")
 
 
-def _repair_order(outcome: Outcome) -> Listing | None:
+def _repair_order(outcome: PlanResult) -> Listing | None:
     """Each rank but the last, dearest item first; the busiest shops first."""
     fleet = outcome.fleet
     lists = decisions.priority_lists(fleet)
@@ -183,7 +183,7 @@ def _named(fleet: Fleet, items: list[int], most: int) -> str:
     return ", ".join(fleet.items[item] for item in dearest) + more
 
 
-def _shops(outcome: Outcome) -> Listing | None:
+def _shops(outcome: PlanResult) -> Listing | None:
     """Busiest first. Of too many, the busiest and those where a server is worth most."""
     fleet, busy = outcome.fleet, outcome.figures.utilisation
     if not fleet.shops:
@@ -222,7 +222,7 @@ def _shops(outcome: Outcome) -> Listing | None:
     return listing
 
 
-def _sites(outcome: Outcome) -> Listing | None:
+def _sites(outcome: PlanResult) -> Listing | None:
     """If there are too many, those below their floor and then the least available."""
     fleet, reached = outcome.fleet, outcome.figures.site_availability
     floor, sites = fleet.min_availability, np.flatnonzero(fleet.assets)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metric.fleet.flow import flow
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 
 
-def write_allocation(outcome: Outcome, path: Path) -> None:
+def write_allocation(outcome: PlanResult, path: Path) -> None:
     """A row for each item and site with demand or stock."""
     fleet, figures = outcome.fleet, outcome.figures
     # Stock that is given up needs its row of 0, or the one in Items would count again.

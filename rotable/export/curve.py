@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from optimizer.planning.optimize import Optimum
+from optimizer.planning.optimize import PlanSearchResult
 from rotable.export.layout import NAVY
 from rotable.export.results import DECIMAL, money_field, share_field
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.results.tables import curve_table
 from rotable.workbook.styling import Field
 
@@ -18,7 +18,7 @@ _MARKS = {
 }
 
 
-def curve_fields(outcome: Outcome, optimum: Optimum) -> list[Field]:
+def curve_fields(outcome: PlanResult, optimum: PlanSearchResult) -> list[Field]:
     """The plans that the chart marks, then the efficient plans."""
     fleet = outcome.fleet
     marked = {_THIS_PLAN: (fleet.cost, outcome.figures.availability)}

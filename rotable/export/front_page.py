@@ -8,7 +8,7 @@ from rotable.export.layout import NAVY
 from rotable.export.results import SHARE, money_format
 from rotable.results.decisions import Changes, money, percent
 from rotable.results.headlines import checks, headlines, margin, scope, title
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.version import __version__
 from rotable.workbook.exported import HEADING
 from rotable.workbook.styling import Book
@@ -62,7 +62,7 @@ class _Page:
         self.row += 1
 
 
-def add_summary(book: Book, outcome: Outcome, todo: Changes, source_name: str) -> None:
+def add_summary(book: Book, outcome: PlanResult, todo: Changes, source_name: str) -> None:
     fleet, sheet = outcome.fleet, book.add_sheet("Summary")
     for column, width in enumerate(_WIDTHS):
         sheet.set_column(column, column, width)

@@ -9,7 +9,7 @@ from metric.fleet.fleet import NO_SHOP, Fleet
 from metric.fleet.flow import flow
 from queues.runtime.arrays import Floats
 from rotable.results.decisions import Changes, priority_lists
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
 from rotable.workbook.base.source import OwnColumn
 from rotable.workbook.styling import Field
@@ -35,7 +35,7 @@ def share_field(header: str, values: Sequence[object], help: str = "") -> Field:
     return Field(header, values, SHARE, help)
 
 
-def allocation(outcome: Outcome, own: Sequence[OwnColumn]) -> list[Field]:
+def allocation(outcome: PlanResult, own: Sequence[OwnColumn]) -> list[Field]:
     """Item by site."""
     fleet, figures = outcome.fleet, outcome.figures
     total, owned = fleet.stock.sum(axis=1), outcome.given.stock.sum(axis=1)
@@ -111,7 +111,7 @@ def purchases(fleet: Fleet, todo: Changes, own: Sequence[OwnColumn]) -> list[Fie
     ]
 
 
-def priorities(outcome: Outcome) -> list[Field]:
+def priorities(outcome: PlanResult) -> list[Field]:
     """Each shop's list, first rank first."""
     fleet = outcome.fleet
     rows = [
@@ -132,7 +132,7 @@ def priorities(outcome: Outcome) -> list[Field]:
     ]
 
 
-def shop_loads(outcome: Outcome) -> list[Field]:
+def shop_loads(outcome: PlanResult) -> list[Field]:
     fleet, figures, flows = outcome.fleet, outcome.figures, flow(outcome.fleet)
     shops, indices = fleet.shops, range(len(fleet.shops))
     savings = outcome.optimum.server_savings if outcome.optimum else {}
@@ -159,7 +159,7 @@ def shop_loads(outcome: Outcome) -> list[Field]:
     ]
 
 
-def site_results(outcome: Outcome, todo: Changes) -> list[Field]:
+def site_results(outcome: PlanResult, todo: Changes) -> list[Field]:
     fleet, figures = outcome.fleet, outcome.figures
     bought = np.zeros(len(fleet.sites))
     for lot in todo.purchases:

@@ -11,7 +11,7 @@ from rotable.export.inputs import input_tables
 from rotable.export.layout import NAVY, PlanBook
 from rotable.export.settings import add_settings
 from rotable.results.decisions import Changes, changes
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.workbook.base import limits
 from rotable.workbook.base.source import LoadedFleet, Source
 from rotable.workbook.exported import HEADING, RESULT_SHEETS
@@ -30,7 +30,7 @@ _WHEN_EMPTY = {
 _FROZEN_COLUMNS = {"Purchases": 2, "Curve": 0}
 
 
-def write_workbook(outcome: Outcome, path: Path) -> None:
+def write_workbook(outcome: PlanResult, path: Path) -> None:
     """Write a workbook that `rotable.load` reads back as the plan."""
     if not isinstance(outcome.given, LoadedFleet):
         raise InputError("Only a fleet from rotable.load can be exported as a workbook.")
@@ -62,7 +62,7 @@ def write_workbook(outcome: Outcome, path: Path) -> None:
             sheet.set_footer("&L&A&RPage &P of &N")
 
 
-def _result_tables(outcome: Outcome, source: Source, todo: Changes) -> Tables:
+def _result_tables(outcome: PlanResult, source: Source, todo: Changes) -> Tables:
     own, optimum = source.sheets[ITEMS.name].own_columns, outcome.optimum
     return {
         "Allocation": results.allocation(outcome, own),

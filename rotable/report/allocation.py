@@ -9,11 +9,11 @@ from metric.fleet.flow import flow
 from queues.runtime.arrays import Floats
 from rotable.report.breakdown import is_buying
 from rotable.results.decisions import Changes, money_decimals
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
 
 
-def allocation(outcome: Outcome, todo: Changes) -> dict[str, Any]:
+def allocation(outcome: PlanResult, todo: Changes) -> dict[str, Any]:
     """A row for each item and site with demand, stock, or stock today. table.js reads it."""
     fleet, figures, flows = outcome.fleet, outcome.figures, flow(outcome.fleet)
     owned = outcome.given.stock

@@ -6,7 +6,7 @@ import numpy as np
 
 from metric.fleet.fleet import Fleet
 from queues.runtime.arrays import Floats
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 _LISTED = 10
 
@@ -43,12 +43,12 @@ class SiteRow:
     floor: float
 
 
-def is_buying(outcome: Outcome) -> bool:
+def is_buying(outcome: PlanResult) -> bool:
     """Whether what is spent differs from what is stocked."""
     return outcome.optimum is not None and bool(outcome.given.stock.any())
 
 
-def spending(outcome: Outcome, purchases_only: bool) -> Breakdown:
+def spending(outcome: PlanResult, purchases_only: bool) -> Breakdown:
     fleet = outcome.fleet
     units = fleet.stock.sum(axis=1)
     if purchases_only:
@@ -56,13 +56,13 @@ def spending(outcome: Outcome, purchases_only: bool) -> Breakdown:
     return _by_item(fleet, units * fleet.unit_cost)
 
 
-def downtime(outcome: Outcome) -> Breakdown:
+def downtime(outcome: PlanResult) -> Breakdown:
     """In assets down. An asset that lacks two items counts for both."""
     fleet = outcome.fleet
     return _by_item(fleet, np.nan_to_num(outcome.figures.unavailability) @ fleet.assets)
 
 
-def site_rows(outcome: Outcome) -> list[SiteRow]:
+def site_rows(outcome: PlanResult) -> list[SiteRow]:
     """Empty for a lone site, which the decision has covered."""
     fleet = outcome.fleet
     columns = (

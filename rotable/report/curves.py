@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from optimizer.marginal.curve import CurvePoint
-from optimizer.planning.optimize import Optimum
+from optimizer.planning.optimize import PlanSearchResult
 from rotable.report.chart import Axis, Chart, axis, percent_label
 from rotable.report.rendering import figure
 from rotable.results.decisions import money, percent
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 _LOWEST_OF_INTEREST = 0.6
 
@@ -40,7 +40,7 @@ class Picture:
     y: Axis
 
 
-def picture(outcome: Outcome) -> Picture:
+def picture(outcome: PlanResult) -> Picture:
     """For a plan that was only rated, this optimises the workbook's goal."""
     best, fleet = outcome.best, outcome.fleet
     name, style = ("This plan", "plan") if outcome.optimum else ("Today's stock", "today")
@@ -63,12 +63,12 @@ def picture(outcome: Outcome) -> Picture:
     return Picture(curves, marks, *_axes(outcome, curves, marks))
 
 
-def availability_of(best: Optimum) -> float:
+def availability_of(best: PlanSearchResult) -> float:
     """The joint availability of an optimum, whatever its goal: it is a point of its own curve."""
     return min(best.curve, key=lambda point: abs(point.cost - best.solution.cost)).availability
 
 
-def curve_chart(outcome: Outcome) -> Chart:
+def curve_chart(outcome: PlanResult) -> Chart:
     found, currency = picture(outcome), outcome.fleet.currency
 
     def words(name: str, at: Mark | CurvePoint) -> list[str]:
@@ -91,7 +91,7 @@ def curve_chart(outcome: Outcome) -> Chart:
     return chart
 
 
-def _own_measure(outcome: Outcome, point: CurvePoint) -> list[str]:
+def _own_measure(outcome: PlanResult, point: CurvePoint) -> list[str]:
     if outcome.optimum is None:
         return []
     options = outcome.optimum.options
@@ -102,7 +102,7 @@ def _own_measure(outcome: Outcome, point: CurvePoint) -> list[str]:
     return [] if options.measure == "joint" else [f"{options.measure} {percent(point.level)}"]
 
 
-def _axes(outcome: Outcome, curves: list[Curve], marks: list[Mark]) -> tuple[Axis, Axis]:
+def _axes(outcome: PlanResult, curves: list[Curve], marks: list[Mark]) -> tuple[Axis, Axis]:
     """Every mark is in view; the curves' far ends are not, where they would squeeze the rest."""
     lowest = min(mark.availability for mark in marks)
     floor = min(_LOWEST_OF_INTEREST, max(lowest - 0.1, 0)) if lowest < 0.9 else 0.75

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from optimizer.planning.optimize import Optimum
+from optimizer.planning.optimize import PlanSearchResult
 from rotable.report.curves import availability_of
 from rotable.report.rendering import figure, mean_count, money
 from rotable.results.decisions import Changes, percent, priority_lists
 from rotable.results.headlines import margin
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.workbook.base.findings import counted, series
 
 
@@ -28,7 +28,7 @@ class Decision:
     remarks: list[str]
 
 
-def decision(outcome: Outcome, todo: Changes) -> Decision:
+def decision(outcome: PlanResult, todo: Changes) -> Decision:
     cards = [_spending(outcome), _availability(outcome), _priorities(outcome)]
     if optimum := outcome.optimum:
         steps, remarks = _steps(outcome, todo), _plan_remarks(outcome, optimum, todo)
@@ -39,7 +39,7 @@ def decision(outcome: Outcome, todo: Changes) -> Decision:
     return Decision(f"{heading} availability", cards, [], list(_rating_remarks(outcome)))
 
 
-def _heading(outcome: Outcome, optimum: Optimum) -> str:
+def _heading(outcome: PlanResult, optimum: PlanSearchResult) -> str:
     figures, cost = outcome.figures, outcome.purchase_cost
     spend = f"Spend {money(cost, outcome.fleet.currency) if cost else 'nothing'}"
     if optimum.options.target_fill_rate is not None:
@@ -53,7 +53,7 @@ def _heading(outcome: Outcome, optimum: Optimum) -> str:
     return f"{spend} for {reached} availability"
 
 
-def _spending(outcome: Outcome) -> Card:
+def _spending(outcome: PlanResult) -> Card:
     fleet = outcome.fleet
     stocked = counted(int(fleet.stock.any(axis=1).sum()), "item")
     held = f"{counted(int(fleet.stock.sum()), 'spare')} of {stocked}"
@@ -68,7 +68,7 @@ def _spending(outcome: Outcome) -> Card:
     return Card("What to spend", money(outcome.purchase_cost, fleet.currency), f"{held}.")
 
 
-def _availability(outcome: Outcome) -> Card:
+def _availability(outcome: PlanResult) -> Card:
     figures, assets = outcome.figures, int(outcome.fleet.assets.sum())
     half_width = getattr(figures, "half_width", None)
     remark = "Availability" if half_width is None else f"Availability {margin(half_width)} points"
@@ -81,7 +81,7 @@ def _availability(outcome: Outcome) -> Card:
     return Card(label, percent(figures.availability), remark)
 
 
-def _priorities(outcome: Outcome) -> Card:
+def _priorities(outcome: PlanResult) -> Card:
     """Priorities that were kept as given can do harm."""
     best, currency = outcome.best, outcome.fleet.currency
     label = "What priorities" if outcome.optimum else "What priorities would"
@@ -119,7 +119,7 @@ def _priorities(outcome: Outcome) -> Card:
     return Card(f"{label} {verb}", money(abs(saving), currency), f"{remark}.")
 
 
-def _steps(outcome: Outcome, todo: Changes) -> Iterator[str]:
+def _steps(outcome: PlanResult, todo: Changes) -> Iterator[str]:
     fleet = outcome.fleet
     if moved := sum(move.units for move in todo.moves):
         yield f"Move {counted(moved, 'owned spare')} between sites."
@@ -142,7 +142,7 @@ def _steps(outcome: Outcome, todo: Changes) -> Iterator[str]:
         yield f"Repair by priority in {where}. The plan depends on it."
 
 
-def _plan_remarks(outcome: Outcome, optimum: Optimum, todo: Changes) -> Iterator[str]:
+def _plan_remarks(outcome: PlanResult, optimum: PlanSearchResult, todo: Changes) -> Iterator[str]:
     currency, today, options = outcome.fleet.currency, outcome.today, optimum.options
     if today is None:
         yield "Today's stock cannot be rated: with today's servers, a shop cannot keep up."
@@ -175,7 +175,7 @@ def _plan_remarks(outcome: Outcome, optimum: Optimum, todo: Changes) -> Iterator
             yield f"{proof} than {money(bound, currency)}: this one is within {gap:.2%} of that."
 
 
-def _paying_servers(outcome: Outcome, optimum: Optimum) -> list[str]:
+def _paying_servers(outcome: PlanResult, optimum: PlanSearchResult) -> list[str]:
     fleet = outcome.fleet
     return [
         fleet.shop_label(shop)
@@ -186,7 +186,7 @@ def _paying_servers(outcome: Outcome, optimum: Optimum) -> list[str]:
     ]
 
 
-def _rating_remarks(outcome: Outcome) -> Iterator[str]:
+def _rating_remarks(outcome: PlanResult) -> Iterator[str]:
     best, currency = outcome.best, outcome.fleet.currency
     if best is None:
         yield "No plan reaches the workbook's goal. To see why, run rotable optimize."

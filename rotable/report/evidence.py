@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rotable.report.curves import availability_of
 from rotable.results.decisions import percent
 from rotable.results.headlines import margin
-from rotable.results.plan_result import CLOSE, Estimate, Outcome
+from rotable.results.plan_result import CLOSE, Estimate, PlanResult
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Promise:
     simulated: Estimate | None
 
 
-def verdict(outcome: Outcome) -> Verdict | None:
+def verdict(outcome: PlanResult) -> Verdict | None:
     """None where no simulation ran."""
     if outcome.verification:
         found = outcome.verification.plan
@@ -52,7 +52,7 @@ def verdict(outcome: Outcome) -> Verdict | None:
     return Verdict(gap > 0, heading, f"{text} Trust the simulation.")
 
 
-def promises(outcome: Outcome) -> list[Promise]:
+def promises(outcome: PlanResult) -> list[Promise]:
     """The unlimited-capacity plan, then Rotable's. Empty if the goal is out of either's reach."""
     best, classic, checked = outcome.best, outcome.classic, outcome.verification
     if best is None or classic is None:

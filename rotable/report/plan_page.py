@@ -13,11 +13,11 @@ from rotable.report.rendering import money, render, write_page
 from rotable.report.shops import shop_rows
 from rotable.results import headlines
 from rotable.results.decisions import changes
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.workbook import LoadedFleet
 
 
-def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
+def write_report(outcome: PlanResult, path: str | os.PathLike[str]) -> None:
     """Write one page that needs no other file. The plans it compares with are optimised here."""
     fleet, given, todo = outcome.fleet, outcome.given, changes(outcome)
     purchases_only = breakdown.is_buying(outcome) and bool(todo.purchases)
@@ -49,7 +49,7 @@ def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
         )
 
 
-def notebook_summary(outcome: Outcome) -> str:
+def notebook_summary(outcome: PlanResult) -> str:
     """The leading figures as a piece of HTML. Nothing here starts an optimisation."""
     return render(
         "notebook.html",

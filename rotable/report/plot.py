@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from metric.threads import one_blas_thread
 from rotable.report.curves import picture
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ _COLOUR = {"plan": "#14608c", "fcfs": "#6f7b87", "today": "#b45309"}
 _MARKER = {"plan": "o", "fcfs": "s", "today": "D"}
 
 
-def plot_curve(outcome: Outcome, ax: "Axes | None" = None) -> "Axes":
+def plot_curve(outcome: PlanResult, ax: "Axes | None" = None) -> "Axes":
     """Draw on `ax`, or on a new figure. A plan that was only rated is set beside the optimum."""
     with one_blas_thread():
         found = picture(outcome)

@@ -6,7 +6,7 @@ import numpy as np
 
 from metric.fleet.flow import flow
 from rotable.results.decisions import priority_lists
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 _NAMES_IN_ALL, _FEWEST_NAMES = 400, 12
 """The allocation holds every list whole, so the lists here are cut to keep the page short."""
@@ -39,7 +39,7 @@ class ShopRow:
     """Empty where the shop works first come first served."""
 
 
-def shop_rows(outcome: Outcome) -> list[ShopRow]:
+def shop_rows(outcome: PlanResult) -> list[ShopRow]:
     """Busiest first. Times are means over the shop's repairs."""
     fleet, figures, flows = outcome.fleet, outcome.figures, flow(outcome.fleet)
     savings = outcome.best.server_savings if outcome.best else {}

@@ -7,7 +7,7 @@ import numpy as np
 
 from metric.fleet.fleet import Fleet
 from queues.runtime.arrays import Ints
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
 
 
@@ -62,7 +62,7 @@ class PriorityList:
     """The items of each rank in use, first rank first; within a rank, in the order of Items."""
 
 
-def changes(outcome: Outcome) -> Changes:
+def changes(outcome: PlanResult) -> Changes:
     """Owned stock is moved, over the fewest links of the network, before any is bought."""
     given, fleet = outcome.given, outcome.fleet
     wanted = fleet.stock - given.stock

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from metric.fleet.fleet import Fleet
-from optimizer.planning.optimize import Optimum
+from optimizer.planning.optimize import PlanSearchResult
 from rotable.results.decisions import Changes, money, percent, priority_lists
-from rotable.results.plan_result import Estimate, Outcome
+from rotable.results.plan_result import Estimate, PlanResult
 from rotable.workbook.base.findings import counted
 
 
@@ -20,7 +20,7 @@ class Headline:
     remark: str = ""
 
 
-def title(outcome: Outcome) -> str:
+def title(outcome: PlanResult) -> str:
     if outcome.optimum:
         return f"The plan for {outcome.optimum.options.describe()}"
     how = "simulated" if outcome.command == "simulate" else "rated"
@@ -34,7 +34,7 @@ def scope(fleet: Fleet) -> str:
     return ", ".join(counted(size, noun) for noun, size in sizes.items()) + currency
 
 
-def headlines(outcome: Outcome, todo: Changes) -> list[Headline]:
+def headlines(outcome: PlanResult, todo: Changes) -> list[Headline]:
     """Nothing here starts an optimisation."""
     figures, optimum = outcome.figures, outcome.optimum
     found = [*_availability(outcome), _cost(outcome.fleet)]
@@ -59,7 +59,7 @@ class Check:
     simulated: Estimate
 
 
-def checks(outcome: Outcome) -> list[Check]:
+def checks(outcome: PlanResult) -> list[Check]:
     """Empty unless the plan was verified."""
     verified = outcome.verification
     if verified is None:
@@ -76,7 +76,7 @@ def margin(half_width: float) -> str:
     return f"± {max(100 * half_width, 0.01 if half_width else 0):.2f}"
 
 
-def _availability(outcome: Outcome) -> Iterator[Headline]:
+def _availability(outcome: PlanResult) -> Iterator[Headline]:
     figures, assets = outcome.figures, int(outcome.fleet.assets.sum())
     remark = f"on average {assets * (1 - figures.availability):,.2f} of {assets:,} assets are down"
     if (half_width := getattr(figures, "half_width", None)) is not None:
@@ -101,7 +101,7 @@ def _cost(fleet: Fleet) -> Headline:
     return Headline("Cost", fleet.cost, "money", remark)
 
 
-def _from_today(outcome: Outcome, todo: Changes) -> Iterator[Headline]:
+def _from_today(outcome: PlanResult, todo: Changes) -> Iterator[Headline]:
     remark = counted(sum(lot.units for lot in todo.purchases), "spare")
     if servers := sum(each.servers for each in todo.servers):
         remark += f" and {counted(servers, 'server')}"
@@ -116,7 +116,7 @@ def _from_today(outcome: Outcome, todo: Changes) -> Iterator[Headline]:
         yield Headline("Today", today.availability, "share", remark)
 
 
-def _priorities(outcome: Outcome, optimum: Optimum) -> Iterator[Headline]:
+def _priorities(outcome: PlanResult, optimum: PlanSearchResult) -> Iterator[Headline]:
     """Priorities that were kept as given can do harm."""
     fcfs, reached = optimum.fcfs, optimum.fcfs_availability
     if fcfs is None or reached is None:
@@ -136,7 +136,7 @@ def _priorities(outcome: Outcome, optimum: Optimum) -> Iterator[Headline]:
         yield Headline(label, abs(saving), "money", remark)
 
 
-def _bound(cost: float, optimum: Optimum) -> Iterator[Headline]:
+def _bound(cost: float, optimum: PlanSearchResult) -> Iterator[Headline]:
     bound, options = optimum.lower_bound, optimum.options
     if bound is not None:
         gap = max(cost - bound, 0) / cost if cost else 0.0

@@ -12,10 +12,10 @@ from metric.errors import InputError
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.threads import one_blas_thread
-from optimizer.planning.optimize import Optimum, optimize
+from optimizer.planning.optimize import PlanSearchResult, optimize
 from optimizer.problem.goal import UnreachableError
 from optimizer.problem.options import DEFAULT_TARGET, Options
-from optimizer.studies.baseline import ClassicPlan, classic_plan
+from optimizer.studies.baseline import BaselinePlan, vari_metric_plan
 
 CLOSE = 0.005
 """Half a point beyond its own error, a simulation still counts as close to the model."""
@@ -39,7 +39,7 @@ class Verification:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class PlanResult:
     """The cached parts can take as long as an optimisation, and are worked out when first asked."""
 
     command: Literal["optimize", "evaluate", "simulate"]
@@ -49,7 +49,7 @@ class Outcome:
     """With the plan's stock, priorities and servers."""
     figures: Figures
     """`Simulated` after `simulate`, otherwise `Evaluated`."""
-    optimum: Optimum | None = None
+    optimum: PlanSearchResult | None = None
     verification: Verification | None = None
     idle_when_down: bool = False
 
@@ -83,7 +83,7 @@ class Outcome:
         return None
 
     @cached_property
-    def best(self) -> Optimum | None:
+    def best(self) -> PlanSearchResult | None:
         """This optimum or, for a plan that was only rated, the one for the workbook's goal."""
         if self.optimum:
             return self.optimum
@@ -95,11 +95,11 @@ class Outcome:
         return None
 
     @cached_property
-    def classic(self) -> ClassicPlan | None:
+    def classic(self) -> BaselinePlan | None:
         """What a tool with unlimited shops would buy for the goal of `best`."""
         if self.best is None:
             return None
         fleet = replace(self.best.solution.fleet, stock=self.given.stock)
         with suppress(UnreachableError), one_blas_thread():
-            return classic_plan(fleet, self.best.options, self.figures.availability)
+            return vari_metric_plan(fleet, self.best.options, self.figures.availability)
         return None

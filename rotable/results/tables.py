@@ -11,7 +11,7 @@ from metric.fleet.flow import flow
 from optimizer.marginal.curve import CurvePoint
 from optimizer.problem.options import Options
 from queues.runtime.arrays import Bools, Floats
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 
 Table = dict[str, list[Any]]
 
@@ -27,7 +27,7 @@ def ranked(fleet: Fleet) -> Bools:
     return np.asarray(has_priorities[fleet.shop] & (flow(fleet).repairs > 0))
 
 
-def stock_table(outcome: Outcome) -> Table:
+def stock_table(outcome: PlanResult) -> Table:
     """A row for each item and site with demand or stock."""
     fleet, figures = outcome.fleet, outcome.figures
     item, site = at = np.nonzero((flow(fleet).demand > 0) | (fleet.stock > 0))
@@ -43,7 +43,7 @@ def stock_table(outcome: Outcome) -> Table:
     }
 
 
-def site_table(outcome: Outcome) -> Table:
+def site_table(outcome: PlanResult) -> Table:
     """A row for each site with assets."""
     fleet = outcome.fleet
     sites = np.flatnonzero(fleet.assets)
@@ -54,7 +54,7 @@ def site_table(outcome: Outcome) -> Table:
     }
 
 
-def shop_table(outcome: Outcome) -> Table:
+def shop_table(outcome: PlanResult) -> Table:
     """A row for each shop. `server_saving` is the stock that one more server would save."""
     fleet, figures = outcome.fleet, outcome.figures
     shops = range(len(fleet.shops))
@@ -87,7 +87,7 @@ def curve_table(points: list[CurvePoint], options: Options) -> Table:
     return table
 
 
-def as_json(outcome: Outcome) -> dict[str, Any]:
+def as_json(outcome: PlanResult) -> dict[str, Any]:
     figures, optimum = outcome.figures, outcome.optimum
     result: dict[str, Any] = {
         "availability": figures.availability,

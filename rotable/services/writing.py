@@ -4,12 +4,12 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from rotable.workbook import LoadedFleet
 from rotable.workbook.base.output import check_output, replace_whole
 
 
-def write(outcome: Outcome, path: str | os.PathLike[str], suffixes: Collection[str]) -> None:
+def write(outcome: PlanResult, path: str | os.PathLike[str], suffixes: Collection[str]) -> None:
     """Replace the file whole or not at all, and never the input."""
     given, suffix = outcome.given, Path(path).suffix.lower()
     source = given.source.path if isinstance(given, LoadedFleet) else None

@@ -11,7 +11,7 @@ from benchmarks import fleets
 from metric.analysis.evaluate import evaluate
 from metric.analysis.model import Model
 from metric.fleet.measures import AVAILABILITY
-from metric.fleet.supply_graph import network
+from metric.fleet.supply_graph import supply_graph
 from metric.shops.solver import ShopSolver
 
 # In these networks no assembly shares a shop with its own part.
@@ -29,12 +29,12 @@ def stocked(kind, seed):
 @pytest.mark.parametrize(("kind", "seed"), FLEETS)
 def test_more_stock_never_lowers_availability(kind, seed):
     fleet = stocked(kind, seed)
-    shops = ShopSolver(fleet, network(fleet))
+    shops = ShopSolver(fleet, supply_graph(fleet))
     stock = fleet.stock[shops.network.item, shops.network.site]
     model = Model(fleet, shops, AVAILABILITY["joint"])
-    before = model.rate(stock).level
+    before = model.evaluate(stock).level
     for one_more in np.eye(len(stock), dtype=np.int64):
-        assert model.rate(stock + one_more).level >= before - 1e-10
+        assert model.evaluate(stock + one_more).level >= before - 1e-10
 
 
 @pytest.mark.parametrize(("kind", "seed"), FLEETS + SHARING)

@@ -8,7 +8,7 @@ from benchmarks.small_cases import KINDS, cheapest, small_case
 from optimizer.milp import improve as milp
 from optimizer.planning.optimize import optimize
 from optimizer.problem.options import Options
-from optimizer.shops.choice import Freedom
+from optimizer.shops.choice import DecisionVariables
 from rotable.services.examples import example_path
 from tests.cases import reference
 
@@ -29,7 +29,7 @@ def test_the_program_finds_the_optimum_from_a_poor_start(seed):
     fleet = rotable.load(small_case(seed))
     greedy = optimize(fleet, Options()).solution
     poor = greedy.with_stock(greedy.stock + 1)
-    best, bound, _ = milp.improve(poor, Freedom(), 60, lambda stage, done: None)
+    best, bound, _ = milp.improve(poor, DecisionVariables(), 60, lambda stage, done: None)
     assert bound <= best.cost <= 1.005 * cheapest(fleet, greedy.cost)
 
 
@@ -50,7 +50,7 @@ def test_the_engine_shops_gap_is_proven():
 def test_a_network_too_large_to_list_is_improved_without_a_bound():
     greedy = optimize(rotable.load(fleets.network(19)), Options()).solution
     poor = greedy.with_stock(greedy.stock + 1)
-    best, bound, warnings = milp.improve(poor, Freedom(), 600, lambda stage, done: None)
+    best, bound, warnings = milp.improve(poor, DecisionVariables(), 600, lambda stage, done: None)
     assert best.allowed
     assert best.cost <= 1.005 * greedy.cost
     assert (bound is None or bound <= best.cost) and not warnings

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import queues
-from queues.scenarios.common_factor import rank_link
+from queues.scenarios.common_factor import common_factor
 from queues.scenarios.congestion import congestion
 
 
@@ -20,7 +20,7 @@ def scenarios(queue):
 def test_linked_ranks_keep_their_own_chances_and_covary_as_exact_ones_do(discipline):
     queue = queues.Queue(1, [0.5, 0.15], [1, 2], discipline=discipline, priority=[1, 2])
     ranks, exact = scenarios(queue), queues.solve(queue, "exact")
-    link = rank_link(queue, ranks)
+    link = common_factor(queue, ranks)
     for rank, given in zip(ranks, link.given, strict=True):
         assert link.probability @ given == pytest.approx(rank.probability, rel=1e-6)
     first, second = (given @ rank.mean[0] for rank, given in zip(ranks, link.given, strict=True))
@@ -32,14 +32,14 @@ def test_linked_ranks_keep_their_own_chances_and_covary_as_exact_ones_do(discipl
 
 def test_ranks_that_never_queue_are_not_linked():
     queue = queues.Queue(40, [0.5, 0.15], [1, 2], discipline="preemptive", priority=[1, 2])
-    assert rank_link(queue, scenarios(queue)) is None
+    assert common_factor(queue, scenarios(queue)) is None
 
 
 @pytest.mark.parametrize("discipline", ["preemptive", "non-preemptive"])
 def test_long_queues_come_together_as_often_as_exact_ones_do(discipline):
     queue = queues.Queue(1, [0.5, 0.04], [1, 8], discipline=discipline, priority=[1, 2])
     ranks, joint = scenarios(queue), queues.solve(queue, "exact", detail="joint").joint
-    link = rank_link(queue, ranks)
+    link = common_factor(queue, ranks)
     stock = [np.searchsorted(np.cumsum(joint.sum(axis=other)), 0.93) for other in (1, 0)]
     first, second = (
         given @ stats.poisson.sf(spares, rank.mean[0])
@@ -54,7 +54,7 @@ def test_five_ranks_keep_their_own_chances():
     rate, time = [0.001, 0.5, 0.3, 0.2, 0.1], [1, 1, 2, 3, 9]
     queue = queues.Queue(3, rate, time, discipline="preemptive", priority=[1, 2, 3, 4, 5])
     ranks = scenarios(queue)
-    link = rank_link(queue, ranks)
+    link = common_factor(queue, ranks)
     for rank, given in zip(ranks, link.given, strict=True):
         assert given.sum(axis=1) == pytest.approx(1)
         assert link.probability @ given == pytest.approx(rank.probability, rel=1e-6)

@@ -7,7 +7,7 @@ import openpyxl
 
 import rotable
 from metric.analysis.evaluate import evaluate
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from tests.rotable.workbook.books import book, parts, three_sites
 
 
@@ -45,7 +45,7 @@ def changed(given, stock=None, servers=None):
         for index, shop in enumerate(given.shops)
     )
     fleet = replace(given, shops=shops, stock=given.stock if stock is None else np.array(stock))
-    return Outcome("evaluate", given, fleet, evaluate(fleet))
+    return PlanResult("evaluate", given, fleet, evaluate(fleet))
 
 
 def sheets_of(path):

@@ -5,7 +5,7 @@ import pytest
 
 import rotable
 from rotable.results.decisions import Lot, Move, changes, money, percent, priority_lists
-from rotable.results.plan_result import Outcome
+from rotable.results.plan_result import PlanResult
 from tests.rotable.plans import changed, network, one_shop
 from tests.rotable.workbook.books import book, parts
 
@@ -18,7 +18,7 @@ def two_hubs():
 
 def between(fleet, before, after):
     given, planned = (replace(fleet, stock=np.array(stock)) for stock in (before, after))
-    return Outcome("optimize", given, planned, figures=None)
+    return PlanResult("optimize", given, planned, figures=None)
 
 
 def test_stock_moves_to_the_nearest_site_before_any_is_bought():

@@ -6,14 +6,14 @@ from typing import Any
 from numpy.random import Generator
 
 from metric.simulation.state.records import State
-from metric.simulation.state.tables import Network
+from metric.simulation.state.tables import SimulationTables
 from queues.runtime.jit import merged_kernel
 
 NO_FAILURE = -1
 
 
 @merged_kernel
-def failing_asset(network: Network, state: State, random: Generator, shelf: int) -> int:
+def failing_asset(network: SimulationTables, state: State, random: Generator, shelf: int) -> int:
     """With idle_when_down: draw a position, and return its asset if a unit is running there.
 
     Dropping the other draws thins the Poisson stream to exactly the running units' rate.
@@ -31,7 +31,9 @@ def failing_asset(network: Network, state: State, random: Generator, shelf: int)
 
 
 @merged_kernel
-def change_missing(network: Network, state: State, shelf: int, asset: int, change: int) -> None:
+def change_missing(
+    network: SimulationTables, state: State, shelf: int, asset: int, change: int
+) -> None:
     """Empty one position (+1) or fill one (-1). The shelf must be tallied up to now."""
     route, here = network.routes[shelf], state.shelves[shelf]
     site = state.sites[route.site]
@@ -62,7 +64,7 @@ def change_missing(network: Network, state: State, shelf: int, asset: int, chang
 
 
 @merged_kernel
-def curve_entry(network: Network, state: State, shelf: int) -> int:
+def curve_entry(network: SimulationTables, state: State, shelf: int) -> int:
     """The shelf's place in `log_up` and `down`. Failures go on after every position is empty."""
     route = network.routes[shelf]
     missing = state.shelves[shelf].missing

@@ -6,12 +6,12 @@ from numpy.random import Generator
 
 from metric.simulation.state.jobs import join_line, new_job, schedule
 from metric.simulation.state.records import CANCELLED, NO_JOB, REPAIRED, State
-from metric.simulation.state.tables import NO_RANK, Network
+from metric.simulation.state.tables import NO_RANK, SimulationTables
 from queues.runtime.jit import merged_kernel
 
 
 @merged_kernel
-def join_queue(network: Network, state: State, random: Generator, job: int) -> None:
+def join_queue(network: SimulationTables, state: State, random: Generator, job: int) -> None:
     """A failed unit that has its part starts, preempts a lower rank, or waits."""
     now = state.clock[0].now
     unit = state.jobs[job]
@@ -31,7 +31,7 @@ def join_queue(network: Network, state: State, random: Generator, job: int) -> N
 
 
 @merged_kernel
-def leave_shop(network: Network, state: State, random: Generator, job: int) -> None:
+def leave_shop(network: SimulationTables, state: State, random: Generator, job: int) -> None:
     """Give a repaired unit's server to the first rank that can use it."""
     now = state.clock[0].now
     own = network.routes[state.jobs[job].shelf].rank
@@ -71,7 +71,7 @@ def tally_shop(shop: Any, now: float) -> None:
 
 
 @merged_kernel
-def _start(network: Network, state: State, random: Generator, job: int) -> None:
+def _start(network: SimulationTables, state: State, random: Generator, job: int) -> None:
     """Begin a repair. Its rank has no preempted job, for those go first."""
     now = state.clock[0].now
     unit = state.jobs[job]
@@ -90,7 +90,7 @@ def _start(network: Network, state: State, random: Generator, job: int) -> None:
 
 
 @merged_kernel
-def _preempt(network: Network, state: State, random: Generator, rank: int) -> bool:
+def _preempt(network: SimulationTables, state: State, random: Generator, rank: int) -> bool:
     """Stop a random job of the lowest rank in work, if that is below `rank`."""
     for lowest in range(network.shops[network.ranks[rank].shop].end_rank - 1, rank, -1):
         line = state.ranks[lowest]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metric.simulation.state.tables import Network, Records, record
+from metric.simulation.state.tables import Records, SimulationTables, record
 from queues.runtime.arrays import Bools, Ints
 
 NO_JOB = 0
@@ -83,7 +83,7 @@ class State(NamedTuple):
     """Empty positions by [redundant item, asset], flattened."""
 
 
-def empty_state(network: Network) -> State:
+def empty_state(network: SimulationTables) -> State:
     """A replication at time zero, with no jobs to use yet."""
     followed = network.assets if network.idle_when_down else 0
     return State(

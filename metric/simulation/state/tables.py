@@ -33,7 +33,7 @@ ROUTE = record(
     item="i8",
     site="i8",
     rank="i8",
-    curve="i8",  # where this shelf's entries start in `Network.log_up` and `Network.down`
+    curve="i8",  # where this shelf's entries start in `log_up` and `down`
 )
 ITEM = record(
     lead_time="f8",
@@ -50,7 +50,7 @@ CAUSE = record(cumulative_share="f8", part="i8")
 SOURCE = record(cumulative_share="f8", shelf="i8", guide="i8")
 
 
-class Network(NamedTuple):
+class SimulationTables(NamedTuple):
     """What does not change during a run."""
 
     routes: Records
@@ -67,7 +67,7 @@ class Network(NamedTuple):
     idle_when_down: bool
 
 
-def lay_out(fleet: Fleet, load: Floats, idle_when_down: bool) -> Network:
+def lay_out(fleet: Fleet, load: Floats, idle_when_down: bool) -> SimulationTables:
     """The tables of a fleet in which something fails. `load` only sizes the shops' memory."""
     routes = np.zeros(fleet.stock.size, ROUTE)
     for name in ("repair_share", "repair_time", "repair_scv", "ship_time", "stock"):
@@ -81,7 +81,7 @@ def lay_out(fleet: Fleet, load: Floats, idle_when_down: bool) -> Network:
     sites["return_time"], sites["parent"] = fleet.return_time, fleet.parent_site
     sites["assets"], sites["first_asset"] = fleet.assets, np.cumsum(fleet.assets) - fleet.assets
     items, causes = _items(fleet)
-    return Network(
+    return SimulationTables(
         routes=routes,
         items=items,
         sites=sites,

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from queues.runtime.arrays import Bools, Floats
-from rotable.workbook.assemble.sites import Network
+from rotable.workbook.assemble.sites import SiteTree
 from rotable.workbook.parse.table import Table
 
 RATE_COLUMNS = ("failure_rate", "mtbf", "demand_rate")
@@ -13,7 +13,7 @@ _ROUNDING = 0.01
 """Two ways of giving one rate agree if rounding to three figures could explain the gap."""
 
 
-def failure_rates(items: Table, fitted: Bools, network: Network) -> Floats:
+def failure_rates(items: Table, fitted: Bools, network: SiteTree) -> Floats:
     """[item, site]: failures on all of the site's assets, per unit of calendar time."""
     operating = network.assets * network.usage
     total = operating.sum()

@@ -15,7 +15,7 @@ from rotable.workbook.assemble.names import (
     refuse_repeats,
 )
 from rotable.workbook.assemble.shops import Directory
-from rotable.workbook.assemble.sites import Network
+from rotable.workbook.assemble.sites import SiteTree
 from rotable.workbook.base.findings import brief, quoted
 from rotable.workbook.parse.table import Table
 
@@ -37,7 +37,7 @@ class Repairing:
 
 
 def repairing(
-    items: Table, repairs: Table, names: Names, network: Network, shops: Directory
+    items: Table, repairs: Table, names: Names, network: SiteTree, shops: Directory
 ) -> Repairing:
     top = network.top
     item = names.look_up(repairs, "item", star=True)
@@ -83,7 +83,7 @@ def _no_shop(table: Table, row: int, site: str) -> str:
 
 
 def stocking(
-    items: Table, stock: Table, names: Names, network: Network, shops: Directory, shop: Ints
+    items: Table, stock: Table, names: Names, network: SiteTree, shops: Directory, shop: Ints
 ) -> tuple[Ints, Ints]:
     """Stock and priority by [item, site]. A blank priority becomes its shop's last rank."""
     item = names.look_up(stock, "item", star=True)
@@ -106,7 +106,7 @@ def stocking(
     return level, np.where(rank > 0, rank, last[shop])
 
 
-def _ruling_rows(table: Table, item: Ints, site: Ints, items: int, network: Network) -> Ints:
+def _ruling_rows(table: Table, item: Ints, site: Ints, items: int, network: SiteTree) -> Ints:
     """[item, site]: the row that applies. Naming the item counts for more than naming the site."""
     item = np.where(item == BLANK, UNKNOWN, item)
     refuse_repeats(table, first_alike(item, site), "this item and site")

@@ -17,7 +17,7 @@ from rotable.workbook.assemble.names import (
     first_alike,
     refuse_repeats,
 )
-from rotable.workbook.assemble.sites import Network
+from rotable.workbook.assemble.sites import SiteTree
 from rotable.workbook.base import limits
 from rotable.workbook.parse.table import Table
 
@@ -34,7 +34,7 @@ class Directory:
         return np.where(name >= 0, self.located[np.maximum(name, 0), site], NO_SHOP)
 
 
-def directory(table: Table, network: Network) -> Directory:
+def directory(table: Table, network: SiteTree) -> Directory:
     spelled: dict[str, str] = {}
     for text in table.text("shop"):
         spelled.setdefault(text.casefold(), text)

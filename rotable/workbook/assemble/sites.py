@@ -14,7 +14,7 @@ from rotable.workbook.parse.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class SiteTree:
     names: Names
     parent: Ints
     assets: Ints
@@ -34,7 +34,7 @@ class Network:
         return np.flatnonzero(np.arange(len(self.names)) != self.top)
 
 
-def network(table: Table, settings: Settings) -> Network:
+def network(table: Table, settings: Settings) -> SiteTree:
     if not len(table):
         return _one_site(table, settings)
     names = defined_names(table, "site")
@@ -55,7 +55,7 @@ def network(table: Table, settings: Settings) -> Network:
         top & (ship_time + return_time > 0) & sound,
         lambda _: "the top site has no parent, so its ship and return times are not used.",
     )
-    return Network(
+    return SiteTree(
         names,
         parent,
         assets,
@@ -67,7 +67,7 @@ def network(table: Table, settings: Settings) -> Network:
     )
 
 
-def _one_site(table: Table, settings: Settings) -> Network:
+def _one_site(table: Table, settings: Settings) -> SiteTree:
     if settings.lacks("assets"):
         table.findings.problems.append(
             "The size of the fleet is not given. Add assets to the Settings sheet, "
@@ -76,7 +76,7 @@ def _one_site(table: Table, settings: Settings) -> Network:
     names = Names(["Main"], "site", 'a Sites sheet, and without one the only site is "Main"')
     assets = np.array([settings.number("assets") or 0], dtype=np.int64)
     zero = np.zeros(1)
-    return Network(
+    return SiteTree(
         names, np.array([BLANK]), assets, np.array([settings.usage]), zero, zero, zero, True
     )
 

@@ -113,7 +113,7 @@ STOCK_LEVEL = Column(
     "Stock, Qty in Stock, Stock Qty, Stock Quantity, Stock Level, Current Stock, "
     "Spares Owned, Spares on Hand",
     fallbacks="Spares, Owned, Inventory",
-    lookalikes="Held, Available, Serviceable, Unrestricted, Balance",
+    lookalikes="AwaitingParts, Available, Serviceable, Unrestricted, Balance",
 )
 PRIORITY = Column(
     "priority",
