@@ -5,12 +5,17 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from queues.runtime.cache import disk_cache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _compiled(function: F, **more: bool) -> F:
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(**options | more)(function))
+def _compiled(function: F, *, cache: bool = True, **more: bool) -> F:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options | more)(function)
+    if cache:
+        dispatcher._cache = disk_cache(function)
+    return cast(F, dispatcher)
 
 
 def kernel(function: F) -> F:
