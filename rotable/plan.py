@@ -4,7 +4,6 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from metric.analysis.evaluate import Evaluated
 from metric.fleet.fleet import Fleet
 from rotable.results import tables
 from rotable.results.plan_result import PlanResult
@@ -29,7 +28,7 @@ class Plan:
         self.cost: float = outcome.fleet.cost
         self.backorders: float = figures.backorders
         self.fill_rate: float = figures.fill_rate
-        self.measures = dict(figures.measures) if isinstance(figures, Evaluated) else None
+        self.measures = dict(figures.measures) or None
         self.half_width: float | None = getattr(figures, "half_width", None)
         self.lower_bound = optimum.lower_bound if optimum else None
         self.warnings = outcome.warnings

@@ -1,7 +1,5 @@
 """Every figure of a plan, worked out."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from metric.analysis.model import Model
@@ -18,16 +16,7 @@ _PAIRED_LOAD = 0.8
 _TRUSTED_IF_PAIRED, _TRUSTED_IF_DEEP = 0.9, 0.95
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Evaluated(Figures):
-    """A plan's figures by analysis."""
-
-    measures: dict[str, float]
-    shop_methods: dict[int, str]
-    """The method that solved each shop that can queue."""
-
-
-def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Evaluated:
+def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Figures:
     """Rate the fleet's own stock and priorities. `shops` may bring earlier solves, or a method."""
     shops = shops or ShopSolver(fleet, supply_graph(fleet))
     network = shops.network
@@ -59,11 +48,13 @@ def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Evaluated:
 
     empty = np.minimum(statistics[:, STOCKOUT], 1)
     utilisation = network.flow.load / np.array([shop.servers or np.nan for shop in fleet.shops])
-    return Evaluated(
+    return Figures(
+        basis="analysis",
         availability=evaluation.level,
         backorders=float(network.asset_share @ statistics[:, EBO]),
         fill_rate=max(1 - float(model.graph.failure_share @ empty), 0.0),
         site_availability=np.where(fleet.assets > 0, evaluation.site_level, np.nan),
+        subfleet_availability=np.where(fleet.assets > 0, evaluation.site_level, np.nan)[None],
         pipeline_mean=table(statistics[:, MEAN]),
         pipeline_variance=table(np.maximum(statistics[:, SQUARE] - statistics[:, MEAN] ** 2, 0)),
         item_backorders=table(statistics[:, EBO]),

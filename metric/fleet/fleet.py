@@ -1,9 +1,13 @@
 """The fleet model: checked, immutable, and in one unit of time."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from metric.fleet.asset_types import AssetTypes
+from metric.fleet.frozen import Frozen
+from metric.fleet.rules import Rules
 from queues.model.queue import Discipline
 from queues.runtime.arrays import Bools, Floats, Ints
 
@@ -21,7 +25,7 @@ class Shop:
     site: int
     servers: int | None = None
     """None is unlimited."""
-    discipline: Discipline = "fcfs"
+    discipline: Discipline | Literal["by-need"] = "fcfs"
     ranks: int = 2
     server_cost: float | None = None
     added_servers: int = 0
@@ -29,11 +33,16 @@ class Shop:
 
     @property
     def has_priorities(self) -> bool:
-        return self.servers is not None and self.discipline != "fcfs"
+        """Whether each item has a fixed rank here."""
+        return self.servers is not None and self.discipline in ("preemptive", "non-preemptive")
+
+    @property
+    def repairs_by_need(self) -> bool:
+        return self.servers is not None and self.discipline == "by-need"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Fleet:
+class Fleet(Frozen):
     """Items, sites and shops, with the stock and priorities in force.
 
     Rates are per unit of calendar time. Items and sites keep the user's order.
@@ -43,19 +52,26 @@ class Fleet:
     descriptions: tuple[str, ...]
     sites: tuple[str, ...]
     shops: tuple[Shop, ...]
+    types: AssetTypes
+    rules: Rules
 
     # [item]
     unit_cost: Floats
-    quantity: Ints
-    needed: Ints
     lead_time: Floats
     min_stock: Ints
     max_stock: Ints
+    vmr: Floats
+    """Variance ÷ mean of the failures in a period. Above 1, they come in geometric bursts."""
+    rate_cv: Floats
+    """The coefficient of variation of the gamma factor that gives the true failure rate."""
+    grace_time: Floats
+    """How long an asset may keep working while it waits for the item."""
+    min_fill_rate: Floats
+    """0 where there is no floor."""
 
     # [site]
     parent_site: Ints
     """-1 for the top site."""
-    assets: Ints
     return_time: Floats
     min_availability: Floats
     """0 where there is no floor."""
@@ -80,17 +96,28 @@ class Fleet:
     part: Ints
     cause_share: Floats
 
+    size_known: bool = True
+    """If not, `types` holds one asset in place of the fleet, and there is no availability."""
     time_unit: str = "day"
     currency: str = ""
     target_availability: float | None = None
     budget: float | None = None
     warnings: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
+    @property
+    def assets(self) -> Ints:
+        """[site]: of every type."""
+        return np.asarray(self.types.assets.sum(axis=0))
+
+    @property
+    def quantity(self) -> Ints:
+        """[item]: the most that any type carries."""
+        return np.asarray(self.types.quantity.max(axis=1))
+
+    @property
+    def needed(self) -> Ints:
+        """[item]: the most that any type needs."""
+        return np.asarray(self.types.needed.max(axis=1))
 
     @property
     def top_site(self) -> int:

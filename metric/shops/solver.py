@@ -105,11 +105,12 @@ class ShopSolver:
     def _queue(self, shop: int, servers: int, rank: Ints) -> queues.Queue:
         members = self.members[shop]
         time = self.repair_time[members]
+        discipline = self._fleet.shops[shop].discipline if rank.max() > 1 else "fcfs"
         return queues.Queue(
             servers,
             self.arrival_rate[members],
             np.where(time > 0, time, _INSTANT * time.max()),
-            discipline=self._fleet.shops[shop].discipline if rank.max() > 1 else "fcfs",
+            discipline="preemptive" if discipline == "by-need" else discipline,
             priority=rank,
             scv=self._scv[members],
         )

@@ -18,7 +18,6 @@ class Simulated(Figures):
     """Simulated figures. Each half-width is that of a 95% confidence interval."""
 
     half_width: float
-    """Of availability."""
     site_half_width: Floats
     """[site]; NaN where there are no assets."""
     backorders_half_width: float
@@ -70,6 +69,8 @@ def summarise(
     pipeline_mean = shelf_mean("pipeline_area")
     busy = np.sum([state.shops["busy_area"] for state in states], axis=0) / total_time
     return Simulated(
+        basis="simulation",
+        subfleet_availability=np.clip(1 - site_down.mean(axis=0), 0, 1)[None],
         availability=float(np.clip(1 - down.mean(), 0, 1)),
         half_width=float(half_width(down)),
         backorders=float(missing.mean()),
@@ -95,6 +96,8 @@ def without_failures(fleet: Fleet) -> Simulated:
     nothing = np.zeros(fleet.stock.shape)
     by_site = np.where(fleet.assets > 0, 0.0, np.nan)
     return Simulated(
+        basis="simulation",
+        subfleet_availability=1 - by_site[None],
         availability=1.0,
         half_width=0.0,
         backorders=0.0,

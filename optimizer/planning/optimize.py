@@ -8,6 +8,7 @@ import numpy as np
 
 from metric.analysis.model import Model
 from metric.errors import InputError
+from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import overloads
 from metric.fleet.measures import AVAILABILITY, BACKORDERS, UNFILLED, Measure
@@ -17,6 +18,7 @@ from metric.shops.solver import ShopSolver
 from optimizer.bounds.lower_bound import quick_bound
 from optimizer.marginal.curve import CurvePoint, curve
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
+from optimizer.planning.assess import assess
 from optimizer.planning.floors import low_availability_warning, site_floors, with_floors
 from optimizer.planning.out_of_reach import recover_feasibility
 from optimizer.problem.goal import Goal, UnreachableError, limits
@@ -40,6 +42,16 @@ class PlanSearchResult:
     if the goal is out of reach without them."""
     lower_bound: float | None
     warnings: tuple[str, ...]
+
+    @cached_property
+    def figures(self) -> Figures:
+        """What the plan delivers."""
+        return assess(self.solution.fleet, self.solution.problem.shops, seed=self.options.seed)
+
+    @property
+    def fleet(self) -> Fleet:
+        """With the plan's stock, priorities and servers."""
+        return self.solution.fleet
 
     @cached_property
     def curve(self) -> list[CurvePoint]:

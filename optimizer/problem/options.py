@@ -30,9 +30,11 @@ class Options:
     method: str = "greedy"
     measure: str = "joint"
     keep_stock: bool = False
+    move_stock: bool = False
     keep_priorities: bool = False
     servers: bool = False
     time_limit: float | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         problems = []

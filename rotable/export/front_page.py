@@ -3,7 +3,6 @@
 import textwrap
 from typing import Any
 
-from metric.analysis.evaluate import Evaluated
 from rotable.export.layout import NAVY
 from rotable.export.results import SHARE, money_format
 from rotable.results.decisions import Changes, money, percent
@@ -95,7 +94,7 @@ def add_summary(book: Book, outcome: PlanResult, todo: Changes, source_name: str
         page.section("Warnings")
     for warning in warnings:
         page.text(warning, font_color="#9C5700")
-    if isinstance(outcome.figures, Evaluated):
+    if outcome.figures.measures:
         page.section("Availability by each measure")
         for name, level in outcome.figures.measures.items():
             page.line(name, level, SHARE, _MEASURES.get(name, ""))

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from metric.analysis.evaluate import Evaluated, evaluate
+from metric.analysis.evaluate import evaluate
 from metric.errors import InputError
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
@@ -48,7 +48,7 @@ class PlanResult:
     fleet: Fleet
     """With the plan's stock, priorities and servers."""
     figures: Figures
-    """`Simulated` after `simulate`, otherwise `Evaluated`."""
+    """`Simulated` after `simulate`, otherwise `Figures`."""
     optimum: PlanSearchResult | None = None
     verification: Verification | None = None
     idle_when_down: bool = False
@@ -69,12 +69,12 @@ class PlanResult:
         return float(self.fleet.unit_cost @ lacking) + servers
 
     @cached_property
-    def analysis(self) -> Evaluated:
+    def analysis(self) -> Figures:
         """The plan by analysis, also after `simulate`."""
-        return self.figures if isinstance(self.figures, Evaluated) else evaluate(self.fleet)
+        return self.figures if self.figures.measures else evaluate(self.fleet)
 
     @cached_property
-    def today(self) -> Evaluated | None:
+    def today(self) -> Figures | None:
         """The workbook's own stock and priorities. None where a shop is overloaded today."""
         if self.optimum is None:
             return self.analysis

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from metric.analysis.evaluate import Evaluated
 from metric.fleet.fleet import NO_SHOP, Fleet
 from metric.fleet.flow import flow
 from optimizer.marginal.curve import CurvePoint
@@ -65,7 +64,7 @@ def shop_table(outcome: PlanResult) -> Table:
         "utilisation": _numbers(figures.utilisation),
         "added_servers": [shop.added_servers for shop in fleet.shops],
     }
-    if isinstance(figures, Evaluated):
+    if figures.measures:
         table["method"] = [figures.shop_methods.get(shop) for shop in shops]
     if outcome.optimum:
         table["server_saving"] = [outcome.optimum.server_savings.get(shop) for shop in shops]
@@ -95,7 +94,7 @@ def as_json(outcome: PlanResult) -> dict[str, Any]:
         "backorders": figures.backorders,
         "fill_rate": figures.fill_rate,
     }
-    if isinstance(figures, Evaluated):
+    if figures.measures:
         result["measures"] = figures.measures
     else:
         result["half_width"] = vars(figures)["half_width"]

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from metric.fleet.asset_types import AssetTypes
 from metric.fleet.fleet import NO_LIMIT, Fleet
 from metric.fleet.flow import Flow, flow
+from metric.fleet.rules import Rules
 from queues.runtime.arrays import Ints
 from rotable.workbook.assemble.items import check_rows, failure_rates
 from rotable.workbook.assemble.names import defined_names
@@ -37,19 +39,24 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
     def whole(name: str, default: float) -> Ints:
         return items.number(name, default).astype(np.int64)
 
+    quantity = whole("quantity", 1)
+    needed = items.number("needed", items.number("quantity", 1)).astype(np.int64)
     fleet = Fleet(
         items=names.names,
         descriptions=tuple(items.text("description")),
         sites=sites.names.names,
         shops=shops.shops,
+        types=AssetTypes.single(sites.assets, quantity, needed),
+        rules=Rules.none(len(items), len(sites.names)),
         unit_cost=items.number("unit_cost", 0),
-        quantity=whole("quantity", 1),
-        needed=items.number("needed", items.number("quantity", 1)).astype(np.int64),
         lead_time=items.number("lead_time", 0),
         min_stock=whole("min_stock", 0),
         max_stock=whole("max_stock", NO_LIMIT),
+        vmr=np.ones(len(items)),
+        rate_cv=np.zeros(len(items)),
+        grace_time=np.zeros(len(items)),
+        min_fill_rate=np.zeros(len(items)),
         parent_site=sites.parent,
-        assets=sites.assets,
         return_time=sites.return_time,
         min_availability=sites.min_availability,
         failure_rate=failure_rate,

@@ -78,10 +78,12 @@ def warning(source, **options):
 
 
 def assert_same_fleet(actual, expected):
-    for field in fields(Fleet):
+    for field in fields(Fleet if isinstance(expected, Fleet) else expected):
         one, other = getattr(actual, field.name), getattr(expected, field.name)
         if isinstance(other, np.ndarray):
             np.testing.assert_allclose(one, other, rtol=1e-12, atol=1e-15, err_msg=field.name)
+        elif field.name in ("types", "rules"):
+            assert_same_fleet(one, other)
         elif field.name not in ("warnings", "currency"):
             assert one == other, field.name
 
