@@ -12,6 +12,12 @@ SPELLED_OUT = 50
 class Findings:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    """The warnings that say how something was read that could have been read otherwise."""
+
+    def guess(self, *warnings: str) -> None:
+        self.warnings += warnings
+        self.guesses += warnings
 
 
 def messages(

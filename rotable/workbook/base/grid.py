@@ -4,7 +4,9 @@ import re
 import unicodedata
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Visibility = Literal["visible", "hidden", "veryHidden"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,19 @@ class Flaw:
         return self.error or "a formula"
 
 
-class Percent(float):
+class Formatted(float):
+    """A number whose format says something: a unit, a currency, or zeros before it."""
+
+    number_format: str
+    """In Excel's notation, such as `0.0 "h"`."""
+
+    def __new__(cls, value: float, number_format: str = "0.0#%") -> "Formatted":
+        number = super().__new__(cls, value)
+        number.number_format = number_format
+        return number
+
+
+class Percent(Formatted):
     """A number in a cell that shows it as a percentage: 0.35 is shown as 35%."""
 
 
@@ -40,10 +54,19 @@ class Grid:
     """Each row's number, as a spreadsheet shows it."""
     rows: list[list[object]] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
-    hidden: bool = False
+    visibility: Visibility = "visible"
+    hidden_rows: set[int] = field(default_factory=set)
+    """By row number; those that a filter hides too."""
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """The cells that are struck out, by row number and column index."""
     delimiter: str = ""
     """Of a text file, whose rows may differ in length."""
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def hidden(self) -> bool:
+        return self.visibility != "visible"
 
     def add(self, number: int, row: list[object]) -> None:
         if row.count("") < len(row):

@@ -13,7 +13,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from metric.errors import InputError
 from rotable.workbook.base import limits
-from rotable.workbook.base.grid import Grid, Percent
+from rotable.workbook.base.grid import Grid, Percent, Visibility
 from rotable.workbook.formats import ods, xls, xlsb, xlsx
 from rotable.workbook.formats.package import Package
 from rotable.workbook.formats.survey import Survey
@@ -129,12 +129,18 @@ def _read_values(content: bytes, surveys: list[Survey]) -> list[Grid]:
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 survey = by_name.get(sheet.name) or surveys[index]
                 grid = Grid(sheet.name, merges=survey.merges)
-                grid.hidden = sheet.visible != SheetVisibleEnum.Visible
+                grid.visibility = _visibility(sheet.visible)
                 rows = _filled_rows(book.get_sheet_by_index(index), survey)
                 for number in sorted(rows):
                     grid.add(number, rows[number])
                 grids.append(grid)
     return grids
+
+
+def _visibility(state: SheetVisibleEnum) -> Visibility:
+    if state == SheetVisibleEnum.Visible:
+        return "visible"
+    return "hidden" if state == SheetVisibleEnum.Hidden else "veryHidden"
 
 
 def _filled_rows(sheet: CalamineSheet, survey: Survey) -> dict[int, list[object]]:
