@@ -9,7 +9,6 @@ from rotable.workbook.base import limits
 from rotable.workbook.base.findings import did_you_mean
 from rotable.workbook.base.grid import Grid
 from rotable.workbook.base.output import TEXT_SUFFIXES
-from rotable.workbook.formats.delimited import read_delimited
 from rotable.workbook.formats.frames import read_table
 from rotable.workbook.formats.spreadsheet import (
     COMPOUND_SIGNATURE,
@@ -17,6 +16,7 @@ from rotable.workbook.formats.spreadsheet import (
     not_a_workbook,
     read_spreadsheet,
 )
+from rotable.workbook.formats.text_files import read_text
 from rotable.workbook.schema import SHEETS
 
 _SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -86,11 +86,13 @@ def _read_file(path: Path, name: str, *, in_folder: bool = False) -> list[Grid]:
     zipped = content.startswith(ZIP_SIGNATURE) and content[2:3] < b"\x09"
     if zipped or content.startswith(COMPOUND_SIGNATURE):
         return read_spreadsheet(content, path.name)
-    grid = read_delimited(content, path.name, name)
+    grids = read_text(content, path.name, name)
     # ERP systems do export tab-separated text as .xls, but text with no table in it is a mistake.
-    if path.suffix.lower() in _SPREADSHEET_SUFFIXES and all(len(row) < 2 for row in grid.rows):
+    if path.suffix.lower() in _SPREADSHEET_SUFFIXES and all(
+        len(row) < 2 for grid in grids for row in grid.rows
+    ):
         raise not_a_workbook(path.name, "plain text")
-    return [grid]
+    return grids
 
 
 def _check_bytes(size: int, what: str) -> None:

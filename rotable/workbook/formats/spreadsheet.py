@@ -13,10 +13,11 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from metric.errors import InputError
 from rotable.workbook.base import limits
-from rotable.workbook.base.grid import Grid, Percent, Visibility
+from rotable.workbook.base.grid import Formatted, Grid, Percent, Visibility, cell_at
 from rotable.workbook.formats import ods, xls, xlsb, xlsx
 from rotable.workbook.formats.package import Package
 from rotable.workbook.formats.survey import Survey
+from rotable.workbook.values.number_formats import parse_number_format
 
 ZIP_SIGNATURE = b"PK"
 COMPOUND_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -37,10 +38,14 @@ def read_spreadsheet(content: bytes, name: str) -> list[Grid]:
         raise
     # Damage shows as almost any exception, and a panic in calamine is not even an Exception.
     except BaseException as error:
-        raise InputError(
-            f"{name} is damaged, or is not a workbook. Open it in a spreadsheet program and save "
-            "it again as .xlsx."
-        ) from error
+        raise damaged(name) from error
+
+
+def damaged(name: str) -> InputError:
+    return InputError(
+        f"{name} is damaged, or is not a workbook. Open it in a spreadsheet program and save it "
+        "again as .xlsx."
+    )
 
 
 def _survey_zip(content: bytes, name: str) -> tuple[list[Survey], int]:
@@ -67,8 +72,7 @@ def _survey_zip(content: bytes, name: str) -> tuple[list[Survey], int]:
         if package.elements("META-INF/manifest.xml", {"encryption-data"}):
             raise _encrypted(name)
         if "mimetype" in package and b"spreadsheet" in archive.read("mimetype"):
-            with archive.open(ods.CONTENT) as stream:
-                return ods.survey_ods(stream), held
+            return ods.survey_ods(package), held
     raise not_a_workbook(name, "a zip archive or a document of another kind")
 
 
@@ -99,7 +103,7 @@ def not_a_workbook(name: str, kind: str) -> InputError:
 
 def _check_size(surveys: list[Survey], held: int, name: str) -> None:
     cells = sum(survey.height * survey.width for survey in surveys)
-    if len(surveys) > limits.SHEETS or cells > limits.CELLS:
+    if limits.too_many_sheets([survey.name for survey in surveys]) or cells > limits.CELLS:
         raise InputError(
             f"{name} has {len(surveys):,} sheets that span {cells:,} cells, past the limit of "
             f"{limits.SHEETS:,} sheets or {limits.CELLS:,} cells. Delete what is not needed."
@@ -131,6 +135,7 @@ def _read_values(content: bytes, surveys: list[Survey]) -> list[Grid]:
                 grid = Grid(sheet.name, merges=survey.merges)
                 grid.visibility = _visibility(sheet.visible)
                 rows = _filled_rows(book.get_sheet_by_index(index), survey)
+                _show_styles(rows, survey, grid)
                 for number in sorted(rows):
                     grid.add(number, rows[number])
                 grids.append(grid)
@@ -150,16 +155,24 @@ def _filled_rows(sheet: CalamineSheet, survey: Survey) -> dict[int, list[object]
         for number, cells in enumerate(sheet.iter_rows(), 1):
             if cells.count("") < len(cells):
                 rows[number] = [*margin, *cells]
-    for number, column in survey.percentages:
-        row = rows.get(number, [])
-        if (
-            column < len(row)
-            and isinstance(value := row[column], int | float)
-            and not isinstance(value, bool)
-        ):
-            row[column] = Percent(value)
     for (number, column), flaw in survey.flaws.items():
         row = rows.setdefault(number, [])
         row += [""] * (column + 1 - len(row))
         row[column] = flaw
     return rows
+
+
+def _show_styles(rows: dict[int, list[object]], survey: Survey, grid: Grid) -> None:
+    grid.hidden_rows, grid.hidden_columns = survey.hidden_rows & set(rows), survey.hidden_columns
+    for number, column, style in survey.styles:
+        value = cell_at(rows.get(number, []), column)
+        if style.struck and value != "":
+            grid.struck.add((number, column))
+        if style.number_format and isinstance(value, int | float) and not isinstance(value, bool):
+            percent = parse_number_format(style.number_format).is_percentage
+            rows[number][column] = (Percent if percent else Formatted)(value, style.number_format)
+    for (number, column), rich in survey.texts.items():
+        value = cell_at(rows.get(number, []), column)
+        if value and isinstance(value, str):
+            rows[number][column] = rich.text
+            (grid.struck.add if rich.struck else grid.struck.discard)((number, column))

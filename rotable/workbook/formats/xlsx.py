@@ -5,7 +5,9 @@ from typing import IO
 
 from rotable.workbook.base.grid import Flaw, Merge
 from rotable.workbook.formats.package import Package
-from rotable.workbook.formats.survey import Survey, percent_styles, xml_parser
+from rotable.workbook.formats.rich_text import RichText
+from rotable.workbook.formats.survey import Style, Survey, xml_parser
+from rotable.workbook.formats.xlsx_styles import Runs, cell_styles, is_on, rich_strings
 
 WORKBOOK = "xl/workbook.xml"
 _DIGITS = "0123456789"
@@ -15,30 +17,15 @@ _CHUNK = 1 << 20
 def survey_xlsx(package: Package) -> list[Survey]:
     elements = package.elements(WORKBOOK, {"sheet", "calcPr"})
     stale = any(found.get("fullCalcOnLoad") in ("1", "true") for _, found in elements)
-    percent = {str(style) for style in _percent_styles(package)}
+    styles, strings = cell_styles(package), rich_strings(package)
     parts = package.related(WORKBOOK)
     surveys = []
     for tag, sheet in elements:
         if tag == "sheet" and sheet.get("id"):
             surveys.append(Survey(sheet["name"]))
             with package.archive.open(package.name(parts[sheet["id"]])) as stream:
-                _SheetWalk(surveys[-1], percent, stale).run(stream)
+                _SheetWalk(surveys[-1], styles, strings, stale).run(stream)
     return surveys
-
-
-def _percent_styles(package: Package) -> set[int]:
-    formats: dict[int, str] = {}
-    styles: list[int] = []
-    section = ""
-    sections = {"numFmts", "cellStyleXfs", "cellXfs", "dxfs"}
-    for tag, found in package.elements("xl/styles.xml", {"numFmt", "xf", *sections}):
-        if tag in sections:
-            section = tag
-        elif section == "numFmts":
-            formats[int(found["numFmtId"])] = found.get("formatCode", "")
-        elif section == "cellXfs":
-            styles.append(int(found.get("numFmtId", 0)))
-    return percent_styles(formats, styles)
 
 
 @lru_cache(maxsize=20_000)
@@ -57,10 +44,13 @@ def _position(reference: str) -> tuple[int, int]:
 
 
 class _SheetWalk:
-    """Goes through one sheet's XML. Only a formula or an error has its text looked at."""
+    """Goes through one sheet's XML. Only formulas, errors and rich text are looked into."""
 
-    def __init__(self, survey: Survey, percent: set[str], stale: bool) -> None:
-        self.survey, self.percent = survey, percent
+    def __init__(
+        self, survey: Survey, styles: dict[str, Style], strings: dict[str, RichText], stale: bool
+    ) -> None:
+        self.survey, self.styles, self.strings = survey, styles, strings
+        self.runs: Runs | None = None
         # A writer that cannot calculate stores 0 and asks Excel to calculate on opening.
         self.unset = ("", "0") if stale else ("",)
         self.row, self.column = 0, -1
@@ -79,27 +69,45 @@ class _SheetWalk:
         if ":" in tag:
             # xm:f is a formula of a validation rule, not of a cell.
             tag = tag if tag.startswith("xm:") else tag.rpartition(":")[2]
-        if tag == "c":
+        if self.runs:
+            self.runs.start(tag, attributes)
+        elif tag == "c":
             self.cell = attributes
             if "r" in attributes:
                 self.row, self.column = _position(attributes["r"])
             else:
                 self.column += 1
-            if attributes.get("t") == "e":
+            kind = attributes.get("t")
+            if kind == "e" or (kind == "s" and self.strings):
                 self._watch()
         elif tag == "v" or tag == "is":
             self.survey.reach(self.row, self.column)
             self.has_value = True
             self.text.clear()
-            if self.cell.get("s") in self.percent:
-                self.survey.percentages.append((self.row, self.column))
+            if style := self.styles.get(self.cell.get("s", "")):
+                self.survey.styles.append((self.row, self.column, style))
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), -1
+            if "hidden" in attributes and is_on(attributes["hidden"]):
+                self.survey.hidden_rows.add(self.row)
         elif tag == "f":
             self._watch()
+        elif tag != "t":
+            self._start_rare(tag, attributes)
+
+    def _start_rare(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "r" and self.cell.get("t") == "inlineStr":
+            self.runs = Runs(self.parser, "is", self._end_runs)
+        elif tag == "col" and is_on(attributes.get("hidden", "0")):
+            self.survey.hide_columns(int(attributes["min"]) - 1, int(attributes["max"]) - 1)
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             self.survey.merges.append(Merge(*_position(first), *_position(last or first)))
+
+    def _end_runs(self, rich: RichText | None) -> None:
+        self.runs = self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+        if rich:
+            self.survey.texts[self.row, self.column] = rich
 
     def _watch(self) -> None:
         self.has_value = False
@@ -112,6 +120,10 @@ class _SheetWalk:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
         value = "".join(self.text).strip() if self.has_value else ""
         kind = self.cell.get("t", "n")
+        if kind == "s":
+            if value in self.strings:
+                self.survey.texts[self.row, self.column] = self.strings[value]
+            return
         if kind == "e":
             flaw = Flaw(value or "#ERROR!")
         elif not self.has_value or (kind == "n" and value in self.unset):
