@@ -69,6 +69,10 @@ def load(
     assets: int | None = None,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
+    history: Input | None = None,
+    learn_rates: bool = False,
+    idle_when_down: bool = False,
+    cannibalise: bool = False,
 ) -> LoadedFleet:
     """Read and check a workbook, a CSV file, a folder of them, or a dict of tables by sheet name.
 
@@ -79,7 +83,16 @@ def load(
     Raises InputError with every problem found. An overloaded shop alone is not one, because a
     plan may add servers to it.
     """
-    reading = read(source, assets=assets, time_unit=time_unit, columns=columns)
+    reading = read(
+        source,
+        assets=assets,
+        time_unit=time_unit,
+        columns=columns,
+        history=history,
+        learn_rates=learn_rates,
+        idle_when_down=idle_when_down,
+        cannibalise=cannibalise,
+    )
     if reading.problems or reading.fleet is None:
         raise InputError(reading.problems + reading.overloads)
     values = {field.name: getattr(reading.fleet, field.name) for field in fields(Fleet)}
@@ -93,6 +106,10 @@ def read(
     assets: int | None = None,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
+    history: Input | None = None,
+    learn_rates: bool = False,
+    idle_when_down: bool = False,
+    cannibalise: bool = False,
 ) -> Reading:
     """As `load`, but problems are returned beside what was understood."""
     if is_frame(source):
@@ -103,9 +120,14 @@ def read(
     )
     try:
         vocabulary = Vocabulary(columns or {})
-        return _understand(
-            read_grids(place), origin, vocabulary, {"time_unit": time_unit, "assets": assets}
-        )
+        overrides: dict[str, object] = {
+            "time_unit": time_unit,
+            "assets": assets,
+            "learn_rates": learn_rates or None,
+            "idle_when_down": idle_when_down or None,
+            "cannibalise": cannibalise or None,
+        }
+        return _understand(read_grids(place), origin, vocabulary, overrides)
     except InputError as error:
         return Reading(origin, error.problems)
     except MemoryError:
@@ -129,7 +151,7 @@ def _understand(
     check_time_units(tables, settings, findings)
     settle_currency(tables, readings, settings, findings)
     fleet, flows = _build(tables, settings, findings) if ITEMS.name in roles.ours else (None, None)
-    if fleet and len(tables[SITES.name]) == 1:
+    if fleet and fleet.size_known and len(tables[SITES.name]) == 1:
         # A lone site may have got its assets from the setting or from the command.
         clean = {**readings[SITES.name].clean, "assets": fleet.assets.tolist()}
         readings[SITES.name] = replace(readings[SITES.name], clean=clean)
@@ -141,6 +163,8 @@ def _understand(
         setting_remarks=settings.remarks,
         sheets=readings,
         own_sheets={grid.name: grid.from_a1() for grid in roles.own},
+        own_grids={grid.name: grid for grid in roles.own},
+        hidden_sheets=[grid.name for grid in grids if grid.hidden],
     )
     problems, warnings = (
         tuple(dict.fromkeys(found)) for found in (findings.problems, findings.warnings)

@@ -29,6 +29,7 @@ fleet.xlsx` writes an empty one, and `rotable check fleet.xlsx` shows how yours 
 
 _KINDS = {
     "text": "text",
+    "date": "date",
     "number": "number",
     "count": "whole number",
     "money": "money",

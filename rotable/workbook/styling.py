@@ -1,6 +1,7 @@
 """Write .xlsx sheets as a careful person would lay them out. Text stays text."""
 
 import datetime
+import io
 import math
 import os
 import re
@@ -12,7 +13,6 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from rotable.workbook.base.grid import Percent
 from rotable.workbook.base.output import replace_whole
@@ -21,6 +21,7 @@ from rotable.workbook.schema.column import Kind
 NUMBER_FORMATS: dict[Kind, str] = {
     "text": "@",
     "choice": "@",
+    "date": "yyyy-mm-dd",
     "number": "General",
     "count": "#,##0",
     "money": "#,##0.00",
@@ -169,10 +170,10 @@ def _length(value: object, number_format: str) -> int:
 @contextmanager
 def new_workbook(path: str | os.PathLike[str]) -> Iterator[Book]:
     """A workbook that replaces `path` if the block ends well."""
+    # Built in memory, so that a full disk leaves none of XlsxWriter's own files behind.
+    content = io.BytesIO()
+    workbook = xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True})
+    yield Book(workbook)
+    workbook.close()
     with replace_whole(path) as temporary:
-        workbook = xlsxwriter.Workbook(temporary, {"remove_timezone": True})
-        yield Book(workbook)
-        try:
-            workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from error
+        temporary.write_bytes(content.getbuffer())

@@ -7,11 +7,12 @@ import numpy as np
 from metric.fleet.asset_types import AssetTypes
 from metric.fleet.fleet import NO_LIMIT, Fleet
 from metric.fleet.flow import Flow, flow
-from metric.fleet.rules import Rules
-from queues.runtime.arrays import Ints
-from rotable.workbook.assemble.items import check_rows, failure_rates
+from queues.runtime.arrays import Floats, Ints
+from rotable.workbook.assemble.fitted import carried
+from rotable.workbook.assemble.items import check_rows, failures, settle_bought_new
 from rotable.workbook.assemble.names import defined_names
 from rotable.workbook.assemble.placement import NO_ROW, Repairing, repairing, stocking
+from rotable.workbook.assemble.rules import operating_rules
 from rotable.workbook.assemble.shops import directory
 from rotable.workbook.assemble.sites import network
 from rotable.workbook.assemble.structure import links
@@ -29,9 +30,12 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
     items = tables["Items"]
     names = defined_names(items, "item")
     check_rows(items)
-    sites = network(tables["Sites"], settings)
+    sites = network(tables["Sites"], tables["Assets"], settings)
+    subfleets = sites.subfleets
     structure = links(items, tables["Structure"], names)
-    failure_rate = failure_rates(items, structure.fitted, sites)
+    fits = carried(items, tables["Fitted"], names, subfleets.types, structure.fitted)
+    failing = failures(items, structure.fitted, sites, fits, has_history=False)
+    settle_bought_new(items, structure.assembly)
     shops = directory(tables["Shops"], sites)
     repairs = repairing(items, tables["Repairs"], names, sites, shops)
     stock, priority = stocking(items, tables["Stock"], names, sites, shops, repairs.shop)
@@ -39,27 +43,36 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
     def whole(name: str, default: float) -> Ints:
         return items.number(name, default).astype(np.int64)
 
-    quantity = whole("quantity", 1)
-    needed = items.number("needed", items.number("quantity", 1)).astype(np.int64)
+    def or_setting(name: str, default: float) -> Floats:
+        return items.number(name, settings.number(name) or default)
+
     fleet = Fleet(
         items=names.names,
         descriptions=tuple(items.text("description")),
         sites=sites.names.names,
         shops=shops.shops,
-        types=AssetTypes.single(sites.assets, quantity, needed),
-        rules=Rules.none(len(items), len(sites.names)),
+        types=AssetTypes(
+            names=subfleets.types.names or ("",),
+            assets=subfleets.assets,
+            quantity=fits.quantity,
+            needed=fits.needed,
+            failure_share=failing.type_share,
+            subfleet_floor=subfleets.floor,
+            type_floor=subfleets.type_floor,
+        ),
+        rules=operating_rules(items, tables["Sites"], sites, settings),
         unit_cost=items.number("unit_cost", 0),
         lead_time=items.number("lead_time", 0),
         min_stock=whole("min_stock", 0),
         max_stock=whole("max_stock", NO_LIMIT),
-        vmr=np.ones(len(items)),
-        rate_cv=np.zeros(len(items)),
-        grace_time=np.zeros(len(items)),
-        min_fill_rate=np.zeros(len(items)),
+        vmr=or_setting("vmr", 1),
+        rate_cv=or_setting("rate_cv", 0),
+        grace_time=items.number("grace_time", 0),
+        min_fill_rate=or_setting("min_fill_rate", 0),
         parent_site=sites.parent,
         return_time=sites.return_time,
         min_availability=sites.min_availability,
-        failure_rate=failure_rate,
+        failure_rate=failing.rate,
         repair_share=repairs.share,
         repair_time=np.nan_to_num(repairs.time),
         repair_scv=repairs.scv,
@@ -70,6 +83,7 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
         assembly=structure.assembly,
         part=structure.part,
         cause_share=structure.cause_share,
+        size_known=sites.size_known,
         time_unit=settings.time_unit,
         currency=str(settings.values.get("currency", "")),
         target_availability=settings.number("target_availability"),

@@ -88,6 +88,15 @@ def defined_names(table: Table, column: str) -> Names:
     return Names(texts, column, table.title, known=column in table.headers)
 
 
+def names_in(table: Table, column: str, kind: str, home: str = "") -> Names:
+    """The names in `column`, where each may stand often, in any letter case."""
+    spelled: dict[str, str] = {}
+    for text in filter(None, table.text(column)):
+        spelled.setdefault(_fold(text), text)
+    known = not len(table) or column in table.headers
+    return Names(list(spelled.values()), kind, home or table.title, known=known)
+
+
 def first_alike(*keys: Ints) -> Ints:
     """For each row, the first row with the same keys. A row with an unknown key stands alone."""
     first: dict[tuple[int, ...], int] = {}

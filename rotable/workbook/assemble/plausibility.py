@@ -47,10 +47,10 @@ def _long_times(table: Table, name: str, year: float) -> None:
 
 
 def _rates(fleet: Fleet, flows: Flow, items: Table, year: float) -> None:
-    installed = fleet.quantity * fleet.assets.sum()
+    installed = np.maximum(fleet.types.quantity @ fleet.types.assets.sum(axis=1), 1)
     in_work = (flows.repairs * fleet.repair_time).sum(axis=1) / installed
     items.warn(
-        fleet.fitted & (in_work > 1),
+        fleet.fitted & (in_work > 1) & fleet.size_known,
         lambda row: (
             f"on average {in_work[row] * installed[row]:,.1f} units are in repair, more than the "
             f"{installed[row]:,} that are fitted. Check the units of its rate and its repair time."
@@ -110,6 +110,8 @@ def _usage(tables: Mapping[str, Table], settings: Settings, findings: Findings) 
         settings.lacks("usage")
         and settings.lacks("operating_hours_per_year")
         and np.isnan(hours).all()
+        and tables["Assets"].blank("usage").all()
+        and tables["Assets"].blank("operating_hours_per_year").all()
     ):
         findings.warnings += [
             f"{items.title}: {quoted(items.header(name))} counts operating hours, but nothing "

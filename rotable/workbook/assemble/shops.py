@@ -1,7 +1,7 @@
 """The repair shops, with `*` rows spread over the sites."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def directory(table: Table, network: SiteTree) -> Directory:
                     name=names.names[name[row]],
                     site=int(place),
                     servers=None if np.isnan(servers[row]) else int(servers[row]),
-                    discipline=cast(Discipline, disciplines[row] or "fcfs"),
+                    discipline=cast(Discipline | Literal["by-need"], disciplines[row] or "fcfs"),
                     ranks=int(ranks[row]),
                     server_cost=None if np.isnan(cost[row]) else float(cost[row]),
                     added_servers=int(added[row]),

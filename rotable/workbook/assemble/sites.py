@@ -7,9 +7,10 @@ import numpy as np
 from queues.runtime.arrays import Floats, Ints
 from rotable.workbook.assemble.graph import loops, too_deep
 from rotable.workbook.assemble.names import BLANK, Names, defined_names
+from rotable.workbook.assemble.subfleets import Subfleets, read_subfleets, usage_in
 from rotable.workbook.base import limits
 from rotable.workbook.base.findings import brief, row_list, series
-from rotable.workbook.base.settings import HOURS_PER_YEAR, Settings
+from rotable.workbook.base.settings import Settings
 from rotable.workbook.parse.table import Table
 
 
@@ -17,8 +18,9 @@ from rotable.workbook.parse.table import Table
 class SiteTree:
     names: Names
     parent: Ints
-    assets: Ints
-    usage: Floats
+    subfleets: Subfleets
+    size_known: bool
+    """If not, `subfleets` holds one asset in place of the fleet."""
     ship_time: Floats
     return_time: Floats
     min_availability: Floats
@@ -34,17 +36,26 @@ class SiteTree:
         return np.flatnonzero(np.arange(len(self.names)) != self.top)
 
 
-def network(table: Table, settings: Settings) -> SiteTree:
+def network(table: Table, by_type: Table, settings: Settings) -> SiteTree:
+    """From Sites and Assets, either of which may be empty."""
     if not len(table):
-        return _one_site(table, settings)
+        return _one_site(by_type, settings)
     names = defined_names(table, "site")
     parent = names.look_up(table, "parent")
     sound = _check_tree(table, parent)
     top = parent == BLANK
-    assets = _assets(table, settings)
+    usage = usage_in(table, settings.usage)
     floor = table.number("min_availability", 0)
+    known = len(table) > 1 or not (
+        table.blank("assets")[0] and settings.lacks("assets") and not floor[0] and not len(by_type)
+    )
+    if len(by_type):
+        subfleets = _typed(by_type, names, usage, settings)
+        _check_agreement(table, by_type, names, subfleets)
+    else:
+        subfleets = Subfleets.single(_assets(table, settings) if known else np.array([1]), usage)
     table.refuse(
-        (floor > 0) & (assets == 0) & ~table.is_faulty("assets"),
+        (floor > 0) & ~subfleets.assets.any(axis=0) & ~table.is_faulty("assets"),
         lambda _: (
             f"{table.header('min_availability')} is set, but the site has no assets. "
             "Clear it, or enter the assets."
@@ -55,30 +66,21 @@ def network(table: Table, settings: Settings) -> SiteTree:
         top & (ship_time + return_time > 0) & sound,
         lambda _: "the top site has no parent, so its ship and return times are not used.",
     )
-    return SiteTree(
-        names,
-        parent,
-        assets,
-        _usage(table, settings),
-        np.where(top, 0, ship_time),
-        np.where(top, 0, return_time),
-        floor,
-        sound,
-    )
+    ship_time, return_time = np.where(top, 0, ship_time), np.where(top, 0, return_time)
+    return SiteTree(names, parent, subfleets, known, ship_time, return_time, floor, sound)
 
 
-def _one_site(table: Table, settings: Settings) -> SiteTree:
-    if settings.lacks("assets"):
-        table.findings.problems.append(
-            "The size of the fleet is not given. Add assets to the Settings sheet, "
-            "or pass --assets N."
-        )
+def _one_site(by_type: Table, settings: Settings) -> SiteTree:
     names = Names(["Main"], "site", 'a Sites sheet, and without one the only site is "Main"')
-    assets = np.array([settings.number("assets") or 0], dtype=np.int64)
+    usage = np.array([settings.usage])
+    known = bool(len(by_type)) or not settings.lacks("assets")
+    if len(by_type):
+        subfleets = _typed(by_type, names, usage, settings)
+    else:
+        assets = np.array([settings.number("assets") or 0], dtype=np.int64)
+        subfleets = Subfleets.single(assets if known else np.array([1]), usage)
     zero = np.zeros(1)
-    return SiteTree(
-        names, np.array([BLANK]), assets, np.array([settings.usage]), zero, zero, zero, True
-    )
+    return SiteTree(names, np.array([BLANK]), subfleets, known, zero, zero, zero, True)
 
 
 def _check_tree(table: Table, parent: Ints) -> bool:
@@ -114,33 +116,48 @@ def _assets(table: Table, settings: Settings) -> Ints:
     stated = settings.number("assets")
     if stated and len(table) == 1 and (not assets[0] or "assets" in settings.overridden):
         return np.array([stated], dtype=np.int64)
-    if table.is_faulty("assets").any():
-        return assets
-    if not assets.any():
+    if assets.any():
+        _check_total(table, "site", int(assets.sum()), settings)
+    elif not table.is_faulty("assets").any():
         table.findings.problems.append(
             f"{table.title}, {row_list(table.rows)}: no site has any assets. Enter how many "
             "operate at each site in the assets column."
         )
-    elif stated and stated != assets.sum():
-        difference = f"{stated:.0f}, but the sites in {table.title} have {assets.sum()}"
-        if "assets" in settings.overridden:
-            table.findings.problems.append(
-                f"--assets is {difference}. Change the assets of each site there instead."
-            )
-        else:
-            table.findings.warnings.append(f"The setting assets is {difference}, which is used.")
     return assets
 
 
-def _usage(table: Table, settings: Settings) -> Floats:
-    usage = table.number("usage")
-    hours = table.number("operating_hours_per_year")
-    table.refuse(
-        np.abs(usage * HOURS_PER_YEAR - hours) > 0.01 * hours,
-        lambda row: (
-            f"{table.header('usage')} means {usage[row] * HOURS_PER_YEAR:.0f} hours a year, "
-            f"but {table.header('operating_hours_per_year')} means {hours[row]:.0f}. "
-            "Keep one of them."
-        ),
-    )
-    return table.number("usage", np.where(np.isnan(hours), settings.usage, hours / HOURS_PER_YEAR))
+def _typed(by_type: Table, sites: Names, usage: Floats, settings: Settings) -> Subfleets:
+    subfleets = read_subfleets(by_type, sites, usage)
+    _check_total(by_type, "type", int(subfleets.assets.sum()), settings)
+    return subfleets
+
+
+def _check_total(table: Table, noun: str, total: int, settings: Settings) -> None:
+    stated = settings.number("assets")
+    if not stated or stated == total or table.is_faulty("assets").any():
+        return
+    difference = f"{stated:.0f}, but the {noun}s in {table.title} have {total}"
+    if "assets" in settings.overridden:
+        table.findings.problems.append(
+            f"--assets is {difference}. Change the assets of each {noun} there instead."
+        )
+    else:
+        table.findings.warnings.append(f"The setting assets is {difference}, which is used.")
+
+
+def _check_agreement(table: Table, by_type: Table, sites: Names, subfleets: Subfleets) -> None:
+    stated, total = table.number("assets"), subfleets.assets.sum(axis=0)
+
+    def cause(site: int) -> str:
+        rows = [
+            row
+            for row, name in zip(by_type.rows, by_type.text("site"), strict=True)
+            if len(sites) == 1 or sites.find(name) == site
+        ]
+        there = f"{total[site]} in {row_list(rows)}" if rows else "no row for this site"
+        return (
+            f"{table.header('assets')} is {stated[site]:.0f}, but {by_type.title} has {there}. "
+            "Make them agree, or clear this cell."
+        )
+
+    table.refuse(~np.isnan(stated) & (stated != total) & ~by_type.is_faulty("assets").any(), cause)

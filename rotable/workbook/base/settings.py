@@ -25,6 +25,9 @@ class Settings:
         value = self.values.get(name)
         return None if value is None else float(value)
 
+    def says_yes(self, name: str) -> bool:
+        return self.values.get(name) == "yes"
+
     @property
     def time_unit(self) -> str:
         return str(self.values.get("time_unit", "day"))

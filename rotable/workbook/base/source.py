@@ -1,10 +1,11 @@
 """What a fleet remembers of the workbook that it came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from metric.fleet.fleet import Fleet
+from rotable.workbook.base.grid import Grid
 
 Value = str | int | float | None
 
@@ -62,6 +63,12 @@ class Source:
     """By our sheet name, Settings apart; only those that the workbook has."""
     own_sheets: Mapping[str, Sequence[Sequence[object]]] = field(default_factory=dict)
     """The rows of each of the user's other sheets from cell A1, None for a blank."""
+    own_grids: Mapping[str, Grid] = field(default_factory=dict)
+    """The grid behind each of `own_sheets`."""
+    hidden_sheets: Collection[str] = ()
+    """The titles of all hidden sheets, ours and the user's own."""
+    caveat: str = ""
+    """A closing line on what was guessed; empty if nothing was."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

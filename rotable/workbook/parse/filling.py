@@ -126,7 +126,7 @@ def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
     name = offer.column.name
     if offer.amounts is None:
         texts, causes = parse_texts(offer.cells, offer.column)
-        if name in ("parent", "shop") and not offer.column.required:
+        if name in ("parent", "shop", "pool", "replaced_by") and not offer.column.required:
             texts = ["" if text in DASHES + NO_VALUE else text for text in texts]
         earlier = table.texts.get(name, texts)
         table.texts[name] = [one or other for one, other in zip(earlier, texts, strict=True)]

@@ -1,10 +1,12 @@
 """The workbook's sheets and columns: it drives reading, checking, the template and the manual."""
 
+from rotable.workbook.schema.asset_types import FITTED, SUBFLEETS
 from rotable.workbook.schema.network import REPAIRS, SHOPS, SITES, STOCK
 from rotable.workbook.schema.parts import ITEMS, STRUCTURE
 from rotable.workbook.schema.settings import SETTINGS
 
 __all__ = [
+    "FITTED",
     "ITEMS",
     "REPAIRS",
     "SETTINGS",
@@ -13,8 +15,9 @@ __all__ = [
     "SITES",
     "STOCK",
     "STRUCTURE",
+    "SUBFLEETS",
     "TABLES",
 ]
 
-TABLES = (ITEMS, SHOPS, SITES, REPAIRS, STOCK, STRUCTURE)
+TABLES = (ITEMS, SHOPS, SITES, REPAIRS, STOCK, STRUCTURE, SUBFLEETS, FITTED)
 SHEETS = (SETTINGS, *TABLES)

@@ -6,8 +6,11 @@ from typing import Literal
 
 from rotable.workbook.base import limits
 
-Kind = Literal["text", "choice", "number", "count", "money", "share", "time", "rate", "hours"]
+Kind = Literal[
+    "text", "choice", "date", "number", "count", "money", "share", "time", "rate", "hours"
+]
 """A `time` and a `rate` are converted to `time_unit`, and `hours` to hours per year."""
+YES_NO = ("yes", "no")
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,12 @@ class Column:
     """It counts operating time, so flight hours are a unit for it."""
     unlimited: bool = False
     """A blank is "no limit", so the word `unlimited` may stand for it."""
+    since: int = 1
+    """The format version that brought it. Before that, its name was free for the user's own use."""
 
     @property
     def is_text(self) -> bool:
-        return self.kind in ("text", "choice")
+        return self.kind in ("text", "choice", "date")
 
     @property
     def is_timed(self) -> bool:
@@ -63,6 +68,8 @@ class Sheet:
     """The columns that name a row in messages."""
     spellings: str = ""
     """Other names of the sheet, separated by commas."""
+    since: int = 1
+    """As for a column."""
 
     @cached_property
     def by_name(self) -> dict[str, Column]:

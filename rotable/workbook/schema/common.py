@@ -1,7 +1,7 @@
 """Columns that stand on more than one sheet."""
 
 from rotable.workbook.base import limits
-from rotable.workbook.schema.column import Column
+from rotable.workbook.schema.column import YES_NO, Column
 
 ITEM = Column(
     "item",
@@ -62,7 +62,7 @@ REPAIR_TIME = Column(
     "repair_time",
     "time",
     "Mean time in work at the top site, without waiting for a server or a part.",
-    "required unless all is scrapped",
+    "required, unless the item is bought new: it has a lead_time, or all is scrapped",
     spellings="Repair Duration, Time to Repair, Days to Repair, Repair Days, MTTR, Touch Time, "
     "Bench Time, "
     "TAT, Repair TAT, Shop TAT, Turn Time, Turnaround, Turnaround Time, "
@@ -124,4 +124,41 @@ PRIORITY = Column(
     most=limits.RANKS,
     spellings="Repair Priority, Priority Rank, Priority Class, Prio",
     lookalikes="Rank",
+)
+VMR = Column(
+    "vmr",
+    "number",
+    "Variance ÷ mean of the failures in a period. Above 1, they come in bursts.",
+    "1, or as the history shows",
+    least=1,
+    most=1_000_000,
+    spellings="Variance to Mean Ratio, VTMR",
+    since=2,
+)
+RATE_CV = Column(
+    "rate_cv",
+    "number",
+    "How uncertain the failure rate is: its standard deviation ÷ its mean.",
+    "0, or as the history shows",
+    most=100,
+    since=2,
+)
+MIN_FILL_RATE = Column(
+    "min_fill_rate",
+    "share",
+    "A floor on the share of an item's failures that are met from the shelf.",
+    "no floor",
+    excludes=1,
+    spellings="Fill Rate Floor",
+    lookalikes="Service Level, Protection Level",
+    since=2,
+)
+CANNIBALISE = Column(
+    "cannibalise",
+    "choice",
+    "Whether a unit may be moved between assets of one type at one site.",
+    "no",
+    choices=YES_NO,
+    spellings="Cannibalize",
+    since=2,
 )

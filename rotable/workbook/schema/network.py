@@ -46,10 +46,10 @@ SHOPS = Sheet(
         Column(
             "discipline",
             "choice",
-            "The order of work: first come first served, or by rank with or without interrupting "
-            "a job.",
+            "The order of work: first come first served, by rank with or without interrupting "
+            "a job, or first what is most likely to run short.",
             "fcfs",
-            choices=DISCIPLINES,
+            choices=(*DISCIPLINES, "by-need"),
             spellings="Queue Discipline, Priority Rule, Queue Rule, Scheduling",
             lookalikes="Priority, Priorities, Policy, Rule",
         ),
@@ -114,6 +114,21 @@ SITES = Sheet(
             excludes=1,
             spellings="Availability Floor",
             lookalikes="Availability, Target, Target Availability",
+        ),
+        Column(
+            "pool",
+            "text",
+            "Sites with the same name here lend spares to each other.",
+            "no lending",
+            spellings="Lending Pool",
+            since=2,
+        ),
+        Column(
+            "loan_time",
+            "time",
+            "Time for a loan to reach this site, and as long to repay it.",
+            "0",
+            since=2,
         ),
     ),
     keys=("site",),

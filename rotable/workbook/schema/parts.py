@@ -6,13 +6,17 @@ from rotable.workbook.base import limits
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.schema.common import (
     ASSEMBLY,
+    CANNIBALISE,
     CAUSE_SHARE,
     ITEM,
+    MIN_FILL_RATE,
     PRIORITY,
+    RATE_CV,
     REPAIR_SCV,
     REPAIR_TIME,
     SHOP,
     STOCK_LEVEL,
+    VMR,
 )
 
 ITEMS = Sheet(
@@ -40,7 +44,8 @@ ITEMS = Sheet(
             "failure_rate",
             "rate",
             "Failures of one installed unit per unit of operating time.",
-            "one of failure_rate, mtbf and demand_rate, for an item fitted to the asset",
+            "one of failure_rate, mtbf and demand_rate, or a history, for an item fitted to the "
+            "asset",
             operating=True,
             group="failures",
             spellings="Failures, Removal Rate, Unscheduled Removal Rate, URR, Lambda, FPMH, "
@@ -60,7 +65,7 @@ ITEMS = Sheet(
             "demand_rate",
             "rate",
             "The whole fleet's failures per unit of calendar time, "
-            "spread over the sites by assets × usage.",
+            "spread over sites and asset types by the units that operate there.",
             group="failures",
             spellings="Demand, Demands, Fleet Demand, Removals, Fleet Removals",
         ),
@@ -80,9 +85,8 @@ ITEMS = Sheet(
         Column(
             "needed",
             "count",
-            "How many of those must work (k out of n).",
+            "How many of those must work (k out of n); 0 if the asset works without the item.",
             "quantity",
-            least=1,
             most=limits.QUANTITY,
             spellings="Number Needed, Min Working, Must Work, Required for Dispatch, "
             "Number Required for Dispatch",
@@ -136,6 +140,29 @@ ITEMS = Sheet(
             unlimited=True,
             spellings="Max Qty, Max Spares, Max Stock Level, Stock Limit",
             lookalikes="Max",
+        ),
+        replace(VMR, default="as in Settings, else as the history shows"),
+        replace(RATE_CV, default="as in Settings, else as the history shows"),
+        Column(
+            "grace_time",
+            "time",
+            "How long an asset may keep working while it waits for the item, as a minimum "
+            "equipment list allows.",
+            "0",
+            since=2,
+            lookalikes="Grace Period, Rectification Interval, Deferral Time",
+        ),
+        replace(MIN_FILL_RATE, default="as in Settings"),
+        replace(CANNIBALISE, default="as in Settings"),
+        Column(
+            "replaced_by",
+            "text",
+            "The part number that succeeds this one. It takes over this one's history, and this "
+            "one is not planned.",
+            "still in use",
+            spellings="Superseded by, Superceded by, Superseding P/N, Superseding Part Number",
+            lookalikes="Successor, New P/N, New Part Number, Replacement P/N",
+            since=2,
         ),
     ),
     keys=("item",),

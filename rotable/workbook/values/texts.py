@@ -5,7 +5,7 @@ import re
 
 from rotable.workbook.base.findings import did_you_mean, quoted, series
 from rotable.workbook.base.grid import Flaw, text_of
-from rotable.workbook.schema.column import Column
+from rotable.workbook.schema.column import YES_NO, Column
 from rotable.workbook.values.units import parse_unit
 from rotable.workbook.values.words import key_of, words
 
@@ -24,7 +24,12 @@ _SAME_CHOICE = {
     "preemptiveresume": "preemptive",
     "nonpreemptive": "non-preemptive",
     "nonpreemptivepriority": "non-preemptive",
+    "byneed": "by-need",
+    "repairbyneed": "by-need",
 }
+_YES_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "on", "ja", "oui", "sí", "si"), "yes") | (
+    dict.fromkeys(("no", "n", "false", "0", "off", "nein", "nee", "nej", "non"), "no")
+)
 
 
 def flaw_cause(cell: object) -> str:
@@ -60,8 +65,10 @@ def parse_texts(cells: list[object], column: Column) -> tuple[list[str], dict[in
 
 
 def _date_cause(cell: object, column: Column) -> str:
-    if column.name != "description" and isinstance(
-        cell, datetime.date | datetime.time | datetime.timedelta
+    if (
+        column.name != "description"
+        and column.kind != "date"
+        and isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
     ):
         return (
             f"is a date or a time, {cell}. Spreadsheets turn names such as 3-12 into dates: "
@@ -74,6 +81,8 @@ def _choice(text: str, column: Column) -> str:
     if column.name == "time_unit":
         unit = parse_unit(words(text), "time")
         found = unit.period if unit and unit.multiple == 1 and not unit.operating else ""
+    elif column.choices == YES_NO:
+        found = _YES_NO.get(text.casefold(), "")
     else:
         found = _SAME_CHOICE.get(key_of(text), key_of(text))
     return found if found in column.choices else ""

@@ -109,7 +109,8 @@ def test_no_assets_anywhere():
     assert "rows 2, 3 and 4: no site has any assets" in problem(
         book(Sites=[row | {"assets": 0} for row in three_sites()])
     )
-    assert "--assets" in problem({"Items": parts()})
+    per_unit = parts(without=["demand_rate"], failure_rate=0.01)
+    assert "--assets" in problem({"Items": per_unit})
     assert "No asset ever operates" in problem(book(settings={"usage": 0}))
 
 

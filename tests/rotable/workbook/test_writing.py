@@ -113,7 +113,7 @@ def test_the_template_is_a_valid_workbook_with_help_and_lists(tmp_path):
         for column, cell in zip(sheet.columns, workbook[sheet.name][1], strict=True):
             assert cell.value == column.name and column.help in cell.comment.text
     lists = {rule.formula1 for rule in workbook["Shops"].data_validations.dataValidation}
-    assert '"fcfs,preemptive,non-preemptive"' in lists
+    assert '"fcfs,preemptive,non-preemptive,by-need"' in lists
     assert workbook["Items"].column_dimensions["A"].number_format == "@"
 
 
