@@ -1,6 +1,5 @@
 """`solve`: one way in to every method."""
 
-import difflib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +12,7 @@ from queues.idle import empty_shop, with_idle_classes
 from queues.model.errors import ConvergenceError, MethodError, OverloadedError, QueueError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
+from queues.model.spelling import nearest_name
 from queues.sanity import checked
 
 # Each method is imported when it is first used, so that none pays for another's libraries.
@@ -74,8 +74,8 @@ def solve(
 
 def _check_request(queue: Queue, method: str, detail: Detail, seed: int) -> None:
     if method not in METHODS:
-        near = difflib.get_close_matches(str(method).lower(), METHODS, n=1)
-        hint = f"Did you mean {near[0]}? " if near else ""
+        near = nearest_name(str(method), METHODS, cutoff=0.6)
+        hint = f"Did you mean {near}? " if near else ""
         raise QueueError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
     if detail not in get_args(Detail):
         raise QueueError(f"detail is {detail!r}. Choose from {', '.join(get_args(Detail))}.")

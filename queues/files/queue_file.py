@@ -1,6 +1,5 @@
 """The queue file: one shop, described in TOML or JSON."""
 
-import difflib
 import math
 import os
 import reprlib
@@ -14,6 +13,7 @@ from queues.model.checks import class_label
 from queues.model.coxian import Coxian
 from queues.model.errors import QueueError
 from queues.model.queue import DISCIPLINES, Queue
+from queues.model.spelling import nearest_name
 
 _SHOP_KEYS = (
     *("servers", "discipline", "classes", "capacity", "sources"),
@@ -159,5 +159,5 @@ def _hint(key: str, known: Sequence[str]) -> str:
         return "It is the whole shop's: move it to the top of the file, above the classes."
     if known is _SHOP_KEYS and key in _CLASS_KEYS:
         return "It belongs to a class: move it into classes."
-    near = difflib.get_close_matches(_WORKBOOK_NAMES.get(key, key).lower(), known, n=1, cutoff=0.55)
-    return f"Did you mean {near[0]}?" if near else f"The keys are {', '.join(known)}."
+    near = nearest_name(_WORKBOOK_NAMES.get(key, key), known, cutoff=0.55)
+    return f"Did you mean {near}?" if near else f"The keys are {', '.join(known)}."

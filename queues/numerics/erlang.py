@@ -1,11 +1,27 @@
-"""Erlang's formulas."""
+"""Erlang's delay formula: the chance that all the servers of an M/M/k queue are busy."""
 
-import numpy as np
+import math
+
 from scipy.special import gammaincc, gammaln
 
 
-def all_busy(servers: float, load: float) -> float:
-    """Erlang's delay formula, continued to any number of servers."""
-    top = np.exp(servers * np.log(load) - load - gammaln(servers + 1))
-    lost = top / gammaincc(servers + 1, load)
-    return max(float(lost / (1 - load / servers * (1 - lost))), 1e-300)
+def log_erlang_c(servers: float, load: float) -> float:
+    """The logarithm of Erlang C, for `load` servers' worth of work. `servers` need not be whole.
+
+    C = B / (1 − ρ(1 − B)), where Erlang B is a Poisson term over the sum of those up to it.
+    """
+    term = servers * math.log(load) - load - gammaln(servers + 1)
+    log_loss = float(term - math.log(gammaincc(servers + 1, load)))
+    return log_loss - math.log1p(load / servers * math.expm1(log_loss))
+
+
+def erlang_c(servers: float, load: float) -> float:
+    """Erlang C. It is never quite 0, so that one can divide by it.
+
+    >>> round(erlang_c(2, 1.0), 4)
+    0.3333
+    """
+    return max(math.exp(log_erlang_c(servers, load)) if load > 0 else 0.0, 1e-300)
+
+
+all_busy = erlang_c

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, gammaln, pdtr, pdtrik
+from scipy.special import expit, pdtrik
 
 from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail
 from queues.numerics.class_moments import exact_repair_time
+from queues.numerics.erlang import log_erlang_c
 from queues.numerics.qbd import MAX_COUNT
 from queues.numerics.splitting import JOINT_TAIL
 from queues.runtime.arrays import Floats
@@ -37,7 +38,7 @@ class Tails:
         share = arrival_rate / queue.arrival_rate[members].sum()
         load = share * (queue.arrival_rate[members] @ queue.mean_time[members])
         started = np.minimum(pdtrik(1 - tail, load), queue.servers * np.sqrt(share))
-        decades = max(_log_wait_chance(queue) - math.log(tail), 0.0)
+        decades = max(log_erlang_c(queue.servers, queue.load) - math.log(tail), 0.0)
         return np.asarray(1 + started + decades / np.log1p(self.stay[rank] / arrival_rate))
 
     def rank_lengths(self, tail: float) -> list[float]:
@@ -102,10 +103,3 @@ def refuse_if_slow(queue: Queue, detail: Detail, seconds: float) -> None:
         f"It is too large, with {queue.classes} classes on {queue.servers} servers "
         f"at a load of {queue.utilisation:.4g}."
     )
-
-
-def _log_wait_chance(queue: Queue) -> float:
-    """The logarithm of Erlang's delay formula."""
-    servers, load = queue.servers, queue.load
-    full = servers * math.log(load) - load - gammaln(servers + 1) - math.log1p(-load / servers)
-    return float(full - math.log(pdtr(servers - 1, load) + math.exp(full)))

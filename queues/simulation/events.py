@@ -4,30 +4,36 @@ The loop draws no times and allocates nothing: it is handed a stretch of arrival
 for them. An event touches one class, so its cost does not depend on how many there are.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from queues.runtime.arrays import Floats, Ints
+from queues.runtime.arrays import Floats, Ints, Records, record
 from queues.runtime.jit import inlined, lean_kernel
 
-Records = NDArray[Any]
-
-
-def _record(floats: str, ints: str) -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
-    return np.dtype(fields, align=True)
-
-
-SHOP = _record(
-    "now", "servers capacity preemptive present busy free cells random started snapshots due"
+SHOP = record(
+    now="f8",
+    servers="i8",
+    capacity="i8",
+    preemptive="i8",
+    present="i8",
+    busy="i8",
+    free="i8",
+    cells="i8",
+    random="i8",
+    started="i8",
+    snapshots="i8",
+    due="i8",
 )
-JOB = _record("work arrived finish", "kind rank next place slot")
-RANK = _record("", "head tail working paused")
-COUNTER = _record("since waited", "cell starts")
+JOB = record(
+    work="f8", arrived="f8", finish="f8", kind="i8", rank="i8", next="i8", place="i8", slot="i8"
+)
+RANK = record(head="i8", tail="i8", working="i8", paused="i8")
+COUNTER = record(since="f8", waited="f8", cell="i8", starts="i8")
 # A count moves by one, so its histogram is a chain of cells that grows at the far end.
-CELL = _record("time", "counter count up down arrivals departures")
+CELL = record(
+    time="f8", counter="i8", count="i8", up="i8", down="i8", arrivals="i8", departures="i8"
+)
 
 
 class State(NamedTuple):
