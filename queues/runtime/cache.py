@@ -5,6 +5,8 @@ compiled into it, and it lets a damaged or unwritable file end the run.
 """
 
 import hashlib
+import io
+import pickle
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +18,9 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ((?:queues|metric|optimizer)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+
+before_compiling: list[Callable[[Callable[..., Any]], None]] = []
+"""Each is told of a kernel that the cache lacks, and may put it there."""
 
 
 def disk_cache(function: Callable[..., Any]) -> Any:
@@ -33,6 +38,13 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         self._cache_file = _Files(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: object, context: object) -> object:
+        if (found := self._sound_overload(signature, context)) is not None:
+            return found
+        for listener in before_compiling:
+            listener(self._py_func)
+        return self._sound_overload(signature, context)
+
+    def _sound_overload(self, signature: object, context: object) -> object:
         # Unpickling a damaged file can raise anything.
         with suppress(Exception):
             return super().load_overload(signature, context)
@@ -46,7 +58,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 class _Files(IndexDataCacheFile):  # type: ignore[misc]
     """The index is written before the code, so after a failed write it names stale code.
 
-    Each file of code therefore says what it was compiled from, and carries a checksum.
+    Each file of code therefore says what it was compiled from. Every file carries a checksum.
     """
 
     def save(self, key: object, data: object) -> None:
@@ -58,7 +70,11 @@ class _Files(IndexDataCacheFile):  # type: ignore[misc]
 
     def _load_index(self) -> object:
         with suppress(Exception):
-            return super()._load_index()
+            stored = Path(self._index_path).read_bytes()
+            version = io.BytesIO(stored)
+            pickle.load(version)
+            if _is_sound(stored[version.tell() :]):
+                return super()._load_index()
         return {}
 
     def _dump(self, content: object) -> bytes:
@@ -68,8 +84,11 @@ class _Files(IndexDataCacheFile):  # type: ignore[misc]
 
     def _load_data(self, name: str) -> object:
         stored = Path(self._data_path(name)).read_bytes()
-        sound = hashlib.sha256(stored[:-32]).digest() == stored[-32:]
-        return super()._load_data(name) if sound else None
+        return super()._load_data(name) if _is_sound(stored) else None
+
+
+def _is_sound(stored: bytes) -> bool:
+    return hashlib.sha256(stored[:-32]).digest() == stored[-32:]
 
 
 @cache
@@ -91,5 +110,7 @@ def _source(path: Path) -> tuple[bytes, list[Path]]:
         for package, names in _IMPORT.findall(content.decode())
         for module in (package, *(f"{package}.{name}" for name in re.findall(r"\w+", names)))
     ]
-    files = (_ROOT.joinpath(*module.split(".")).with_suffix(".py") for module in modules)
+    # A package may pass on a kernel from a module inside it.
+    stems = [_ROOT / module.replace(".", "/") for module in modules]
+    files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
     return hashlib.sha256(content).digest(), [file for file in files if file.is_file()]

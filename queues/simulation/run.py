@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail
-from queues.runtime.arrays import Floats
+from queues.runtime.arrays import Floats, Records
 from queues.simulation import events
 from queues.simulation.draws import Jobs
 
@@ -82,7 +82,7 @@ class Run:
         return Totals(np.full(classes, now - self._began), count, squared, waited, starts)
 
     @property
-    def cells(self) -> events.Records:
+    def cells(self) -> Records:
         """The histograms' cells; those of one counter come in order of count."""
         return self._state.cells[1 : self._state.shop["cells"][0]]
 
