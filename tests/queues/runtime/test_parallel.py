@@ -11,7 +11,7 @@ subprocess.Popen = lambda *given, **named: started.append(start(*given, **named)
 def unknown_to_the_worker(): pass
 with compiling_on_all_cores({job}):
     half_way = tiny.first(10)
-    statuses = [worker.wait() for worker in started]
+    statuses = [worker.wait() for worker in started if "-m" in worker.args]
     answer = [tiny.second(half_way), statuses]
 """
 
