@@ -53,6 +53,9 @@ class Figures:
     """Of availability."""
     fill_rate_half_width: float | None = None
     backorders_half_width: float | None = None
+    site_half_width: Floats | None = None
+    subfleet_half_width: Floats | None = None
+    type_half_width: Floats | None = None
 
     # By analysis, also where simulation gives the rest; none after `simulate` alone
     measures: dict[str, float] = field(default_factory=dict)

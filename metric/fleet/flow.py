@@ -83,7 +83,12 @@ def servers_needed(load: float) -> int:
 
 
 def overloads(fleet: Fleet, load: Floats) -> dict[int, str]:
-    """A message for each shop that cannot keep up, by its index."""
+    """A message for each shop that cannot keep up, by its index.
+
+    Where idle assets do not fail, a shop's backlog limits itself, so none is overloaded.
+    """
+    if fleet.rules.idle_when_down:
+        return {}
     return {
         index: f"{fleet.shop_label(index)} is overloaded: {load[index]:.2f} servers' worth of "
         f"work, {shop.servers} server{'' if shop.servers == 1 else 's'}. "

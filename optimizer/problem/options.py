@@ -54,6 +54,13 @@ class Options:
             problems.append("A measure applies only to an availability target or a budget.")
         if self.time_limit is not None and not self.time_limit >= 0:
             problems.append(f"time_limit is {self.time_limit:g}. Give seconds, 0 or more.")
+        if self.keep_stock and self.move_stock:
+            problems.append(
+                "keep_stock leaves owned spares where they are, and move_stock moves them. "
+                "Give one."
+            )
+        if self.seed < 0:
+            problems.append(f"The seed is {self.seed}. Give a whole number, 0 or more.")
         if problems:
             raise InputError(problems)
 
@@ -63,6 +70,11 @@ class Options:
             raise InputError(
                 "Servers cannot be bought: no shop with a number of servers has a server_cost. "
                 "Give one in Shops, or leave out --servers."
+            )
+        if not fleet.size_known and self.target_fill_rate is self.target_backorders is None:
+            raise InputError(
+                "The size of the fleet is not given. Add assets to the Settings sheet, or pass "
+                "--assets N. A goal of --target-fill-rate or --target-backorders needs no size."
             )
         if self._goals():
             return self
