@@ -12,74 +12,23 @@ from rich.table import Table
 from rich.text import Text
 
 from metric.errors import InputError
+from rotable.cli.check_words import essentiality_lines, history_lines, rule_lines
+from rotable.services.checking import check
 from rotable.workbook.base.findings import brief, counted
 from rotable.workbook.base.source import Value
-from rotable.workbook.loading import Reading, read
 
-_LISTED_SHOPS = 40
+_LISTED = 40
 
 
-def run(
-    file: Path,
-    *,
-    assets: int | None,
-    time_unit: str | None,
-    columns: Mapping[str, str] | None,
-    as_json: bool,
-) -> None:
+def run(file: Path, *, as_json: bool, **options: Any) -> None:
     """Print what was understood, then raise InputError for problems or overloaded shops."""
-    found = _account(read(file, assets=assets, time_unit=time_unit, columns=columns))
+    found = check(file, **options)
     if as_json:
         print(json.dumps(found, indent=2))
     else:
         _show(found)
     if found["problems"]:
         raise InputError(found["problems"])
-
-
-def _account(reading: Reading) -> dict[str, Any]:
-    source, fleet = reading.source, reading.fleet
-    problems = [*reading.problems, *reading.overloads]
-    loads = (
-        []
-        if fleet is None or reading.load is None
-        else zip(fleet.shops, reading.load.tolist(), strict=True)
-    )
-    return {
-        "file": source.name,
-        "ok": not problems,
-        "items": len(fleet.items) if fleet else None,
-        "sites": len(fleet.sites) if fleet else None,
-        "assets": int(fleet.assets.sum()) if fleet else None,
-        "settings": dict(source.settings),
-        "setting_names": [asdict(taken) for taken in source.taken_settings],
-        "ignored_settings": [row[0] for row in source.own_settings if row[0]],
-        "sheets": [
-            {
-                "sheet": name,
-                "title": sheet.title,
-                "rows": len(sheet.rows),
-                "columns": [asdict(taken) for taken in sheet.taken],
-                "ignored_columns": [column.header for column in sheet.own_columns],
-                "notes": list(sheet.notes),
-            }
-            for name, sheet in source.sheets.items()
-        ],
-        "ignored_sheets": list(source.own_sheets),
-        "shops": [
-            {
-                "shop": shop.name,
-                "site": fleet.sites[shop.site] if fleet else None,
-                "servers": shop.servers,
-                "discipline": shop.discipline,
-                "load": load,
-                "utilisation": load / shop.servers if shop.servers else None,
-            }
-            for shop, load in loads
-        ],
-        "warnings": list(reading.warnings),
-        "problems": problems,
-    }
 
 
 def _show(found: dict[str, Any]) -> None:
@@ -101,6 +50,14 @@ def _show(found: dict[str, Any]) -> None:
     if found["ignored_sheets"]:
         console.print()
         _show_ignored(console, "sheets", found["ignored_sheets"])
+    if found["history"]:
+        _show_lines(console, "History", history_lines(found["history"]))
+    if found["heaviest_items"]:
+        _show_heaviest(console, found["heaviest_items"])
+    if len(found["asset_types"]) > 1 or any(row["asset_type"] for row in found["asset_types"]):
+        _show_assets(console, found["asset_types"])
+    if found["rules"]:
+        _show_lines(console, "Rules in force", [*essentiality_lines(found["essentiality"]), *rule_lines(found["rules"])])
     if found["shops"]:
         _show_shops(console, found["shops"])
     console.print()
@@ -135,11 +92,49 @@ def _show_sheet(console: Console, sheet: dict[str, Any]) -> None:
         console.print(note)
 
 
+def _show_lines(console: Console, title: str, lines: Iterable[str]) -> None:
+    console.print(f"\n{title}", style="bold")
+    for line in lines:
+        console.print(line)
+
+
+def _show_heaviest(console: Console, items: list[dict[str, Any]]) -> None:
+    figures = ("removals_per_year", "days_away", "units_in_repair")
+    rows = [
+        (item["item"], *(_figure(item[name]) for name in figures), _figure(item["unit_cost"], 7))
+        for item in items
+    ]
+    headers = ("Item", "Removals a year", "Days away", "Units in repair", "Price each")
+    _show_table(console, "The items that weigh most. Do these look right?", headers, rows, 4)
+    console.print("Away is in repair, on the way or on order, before any wait for a server or part.", style="dim")
+
+
+def _show_assets(console: Console, groups: list[dict[str, Any]]) -> None:
+    named = any(group["asset_type"] for group in groups)
+    rows = [
+        (
+            group["asset_type"] or "every type",
+            group["site"] or "every site",
+            f"{group['assets']:,}",
+            f"{100 * group['min_availability']:.6g}%" if group["min_availability"] else "",
+        )[not named :]
+        for group in groups[:_LISTED]
+    ]
+    title = "Assets" + f": {_LISTED} of {len(groups):,} rows; --json lists all" * (len(groups) > _LISTED)
+    _show_table(console, title, ("Type", "Site", "Assets", "Floor")[not named :], rows, figures=2)
+
+
+def _figure(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if value >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
+
+
 def _show_shops(console: Console, shops: list[dict[str, Any]]) -> None:
     title = "Shop loads"
-    if len(shops) > _LISTED_SHOPS:
-        title += f": the busiest {_LISTED_SHOPS} of {len(shops):,}; --json lists all"
-        shops = sorted(shops, key=lambda shop: -(shop["utilisation"] or 0))[:_LISTED_SHOPS]
+    if len(shops) > _LISTED:
+        title += f": the busiest {_LISTED} of {len(shops):,}; --json lists all"
+        shops = sorted(shops, key=lambda shop: -(shop["utilisation"] or 0))[:_LISTED]
     rows = [
         (
             shop["shop"],
