@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from metric.demand.calibration import Calibration
+from metric.demand.drift import Drift
 from metric.demand.history import History
 from metric.fleet.frozen import Frozen
 from queues.runtime.arrays import Bools, Floats, Ints
@@ -25,6 +27,8 @@ class Estimates(Frozen):
     """Rates are the whole fleet's, in its unit of time. The values are those that plans use."""
 
     history: History
+    running: float
+    """The days that the fleet would take to run as much as it did in the history."""
 
     # [item]
     removals: Ints
@@ -32,7 +36,7 @@ class Estimates(Frozen):
     mean_rate: Floats
     """Removals ÷ the time that the fleet ran."""
     stated_rate: Floats
-    """NaN where the workbook has none."""
+    """NaN where the workbook has none. A sub-item's follows from its assemblies."""
     estimated: Bools
     """Whether history gave, or updated, the rate."""
     demand_rate: Floats
@@ -41,11 +45,10 @@ class Estimates(Frozen):
 
     changes: dict[int, Change]
     """By item, the clearest first."""
-    fleet_change: Change | None = None
-    half_life: float | None = None
-    """The days in which a removal's weight halves; None where all count alike."""
-    widening: float | None = None
-    """What the back-test inside the history asked for; None where there was too little to test."""
+    fleet_change: Change | None
+    drift: Drift
+    calibration: Calibration | None
+    """None where there was too little to test on."""
 
     notes: tuple[str, ...] = ()
     """How the estimates were made."""

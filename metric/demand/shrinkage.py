@@ -7,6 +7,7 @@ a group of their own and are not pulled toward the rest.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import digamma, gammaln, log_softmax, logsumexp, softmax
 
 from metric.demand.priors import fit_prior, sample
@@ -19,16 +20,17 @@ _LOG_SHAPE = (0.5, 1.2)
 _SLOPE = (0.0, 0.5)
 _LOG_SHARE = (0.0, 2.0)
 
+_FAR_OUT, _FAR_OUT_SHAPE = 0.05, 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class RatePrior:
     """Of bursts a day."""
 
+    # [item, group], or the same for all items
     log_share: Floats
     shape: Floats
-    """[group]."""
     mean: Floats
-    """[item, group]."""
 
     def log_joint(self, number: Floats, exposure: Floats) -> Floats:
         """[item, group]: of the group, and of `number` bursts in `exposure` days.
@@ -104,14 +106,20 @@ def _fit_groups(
     return found.reshape(groups, -1), score
 
 
-def fit_stated_shape(number: Floats, expected: Floats) -> float:
-    """How closely true rates follow stated ones: the shape of a gamma factor with mean 1."""
+def fit_stated_prior(number: Floats, exposure: Floats, stated: Floats, cv: Floats) -> RatePrior:
+    """A gamma prior about each `stated` rate, as wide as `cv` or, where that is NaN, as fits.
 
-    def marginal(log_shape: Floats) -> tuple[float, Floats]:
-        shape = np.exp(log_shape)
-        value = RatePrior(np.zeros(1), shape, np.ones((1, 1))).log_joint(number, expected).sum()
-        slope = digamma(shape + number) - digamma(shape) - np.log1p(expected / shape)
-        slope -= (number - expected) / (shape + expected)
-        return value, shape * slope.sum()
+    A fitted prior allows that a few stated rates are far out, however good the rest are.
+    """
+    free = np.isnan(cv)
 
-    return float(np.exp(fit_prior(marginal, [_LOG_SHAPE])[0][0]))
+    def prior(log_shape: float) -> RatePrior:
+        given = np.maximum(cv[:, None], 1e-3) ** -2
+        shape = np.where(free[:, None], [np.exp(log_shape), _FAR_OUT_SHAPE], given)
+        return RatePrior(np.log([1 - _FAR_OUT, _FAR_OUT]), shape, stated[:, None])
+
+    def loss(log_shape: float) -> float:
+        marginal = logsumexp(prior(log_shape).log_joint(number, exposure)[free], axis=1).sum()
+        return float(((log_shape - _LOG_SHAPE[0]) / _LOG_SHAPE[1]) ** 2 / 2 - marginal)
+
+    return prior(minimize_scalar(loss, bounds=(-3, 6), options={"xatol": 0.01}).x)

@@ -63,7 +63,7 @@ def bought_new(prices, lead_time=60.0, rate=1.0, **columns):
 
 
 def prices_of(items, seed=0):
-    return np.random.default_rng(seed).lognormal(7, 1.5, items).round(2)
+    return np.random.default_rng([seed, 1]).lognormal(7, 1.5, items).round(2)
 
 
 def estimated(history, **columns):
