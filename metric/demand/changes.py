@@ -1,7 +1,7 @@
 """Clear jumps and trends in how often bursts come, of the whole fleet or of one item.
 
 The test is the likelihood ratio for a change in a Poisson rate at an unknown date. Its threshold
-rises with the number of items and dates tried (Bonferroni), so a long list of steady items seldom
+rises with the number of items and dates tried, so a long list of steady items seldom
 raises even one alarm.
 """
 
@@ -9,17 +9,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtri, logsumexp, xlogy
+from scipy.special import chdtrc, chdtri, logsumexp, xlogy
 
 from metric.demand.periods import Counts
-from metric.demand.priors import widespread
+from metric.demand.significance import FALSE_ALARMS, discoveries, widespread
 from queues.runtime.arrays import Floats, Ints
 
 _SPANS = 24
 """The history is cut into this many spans of equal running, whose edges are the dates tried."""
 _FEWEST_SPANS = 6
-_FALSE_ALARMS = 0.02
-"""A bound on the chance of any, over a whole list."""
 _LEAST_RATIO, _LEAST_FLEET_RATIO = 1.5, 1.25
 """A smaller change is left to the weights on recent periods."""
 _MOST_FLEET_RATIO = 10.0
@@ -49,7 +47,7 @@ def fleet_shift(counts: Counts, in_cell: Floats) -> Shift | None:
     later = spans.share[at:].sum()
     excess = spans.bursts[:, at:].sum(axis=1) - later * spans.bursts.sum(axis=1)
     clear = (
-        deviance / noise > 2 * chdtri(1, _FALSE_ALARMS / len(total))
+        deviance / noise > 2 * chdtri(1, FALSE_ALARMS / len(total))
         and widespread(excess * np.sign(excess.sum()))
         and _differs(total, spans.share, at, _LEAST_FLEET_RATIO)
     )
@@ -63,10 +61,10 @@ def item_shifts(counts: Counts, in_cell: Floats) -> dict[int, Shift]:
     if len(spans.share) < _FEWEST_SPANS:
         return {}
     deviance, at = spans.best_jump(spans.bursts, least_share=1 / 16)
-    threshold = chdtri(1, _FALSE_ALARMS / (counts.items * len(spans.share)))
+    clear = discoveries(len(spans.share) * chdtrc(1, np.maximum(deviance, 0)))
     return {
         int(item): spans.shift(spans.bursts[item], at[item], deviance[item])[0]
-        for item in np.argsort(-deviance, kind="stable")[: (deviance > threshold).sum()]
+        for item in np.argsort(-deviance, kind="stable")[: clear.sum()]
         if _differs(spans.bursts[item], spans.share, at[item], _LEAST_RATIO)
     }
 

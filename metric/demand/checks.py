@@ -4,28 +4,21 @@ import numpy as np
 from scipy.special import betainc
 
 from metric.demand.history import ANY_SITE, History
+from metric.demand.significance import discoveries
 from queues.runtime.arrays import Bools, Floats
 
-_FALSE_DISCOVERIES = 0.01
 _LEAST_RATIO = 1.5
 """A smaller difference is not worth a warning, however sure it is."""
 
 
 def disagree(seen: Floats, expected: Floats, vmr: Floats, rate_cv: Floats | float = 0.0) -> Bools:
-    """Which counts are too far from those expected for chance.
-
-    Two-sided negative binomial tests, with the false discovery rate held down by the rule of
-    Benjamini and Hochberg (1995).
-    """
+    """Which counts are too far from those expected for chance, by negative binomial tests."""
     mean = np.maximum(expected, 1e-9)
     odds = np.maximum(vmr - 1 + mean * rate_cv**2, 1e-6)
     at_most = betainc(mean / odds, seen + 1, 1 / (1 + odds))
     at_least = np.where(seen > 0, betainc(np.maximum(seen, 1), mean / odds, odds / (1 + odds)), 1)
-    chance = 2 * np.minimum(at_most, at_least)
-    rising = np.sort(chance)
-    passing = rising[rising <= _FALSE_DISCOVERIES * np.arange(1, len(seen) + 1) / max(len(seen), 1)]
     far = np.maximum(seen, expected) >= _LEAST_RATIO * np.minimum(seen, expected)
-    return np.asarray(far & (chance <= passing.max(initial=-1.0)))
+    return np.asarray(far & discoveries(2 * np.minimum(at_most, at_least)))
 
 
 def odd_sites(history: History, vmr: Floats) -> list[tuple[int | None, int, float, float]]:

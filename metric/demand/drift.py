@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from metric.demand.periods import Counts
-from metric.demand.priors import widespread
 from metric.demand.shrinkage import fit_rate_prior
+from metric.demand.significance import widespread
 from queues.runtime.arrays import Floats
 
 _HALF_LIVES = (1 / 2, 1 / 4, 1 / 8)

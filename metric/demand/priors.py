@@ -48,11 +48,3 @@ def fit_prior(
         loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 60}
     )
     return mean + deviation * found.x, -float(found.fun)
-
-
-def widespread(gain: Floats) -> bool:
-    """Whether `gain[item]` adds up to more than three standard errors.
-
-    No one item, however large, adds more than 1 to that score.
-    """
-    return bool(gain.sum() > 3 * np.sqrt(gain @ gain))
