@@ -10,7 +10,7 @@ from metric.demand.drift import Drift
 from metric.demand.estimates import Change, Estimates
 from metric.demand.forecast import Forecast, Known, bursts_of, forecast
 from metric.demand.history import DAYS, History
-from metric.demand.periods import Counts, count
+from metric.demand.periods import Counts, count, with_month_stamps_spread
 from metric.demand.priors import sample, standard_covariates
 from metric.demand.remarks import doubts, method_notes
 from metric.errors import InputError
@@ -25,6 +25,7 @@ def estimate_demand(fleet: Fleet, history: History) -> tuple[Fleet, Estimates]:
 
     Of `fleet`'s own values, only those that `history` marks as stated are read.
     """
+    history = with_month_stamps_spread(history)
     counts, known = count(history), _known(fleet, history)
     if not counts.running.sum() > 0:
         raise InputError(

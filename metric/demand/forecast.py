@@ -71,7 +71,8 @@ def forecast(counts: Counts, known: Known, bursts: Bursts | None = None) -> Fore
     rate, vmr, cv_squared = _posterior(counts, bursts, known, drift.weight(counts))
     rate_cv = np.sqrt(((1 + cv_squared) * (1 + drift.cv**2) - 1).clip(0, _MOST_RATE_CV**2))
     rate_cv = np.where(np.isnan(known.rate_cv), rate_cv, known.rate_cv)
-    return Forecast(rate, np.maximum(vmr, 1.0), rate_cv, shifts, drift)
+    vmr = np.where(np.isnan(known.vmr), np.maximum(vmr, 1.0), known.vmr)
+    return Forecast(rate, vmr, rate_cv, shifts, drift)
 
 
 def _posterior(

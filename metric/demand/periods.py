@@ -95,7 +95,7 @@ def count(history: History) -> Counts:
 
 
 def period_edges(history: History) -> Floats:
-    """The history's own periods; months for a log that is dated by the month; else weeks."""
+    """The history's own periods or, for a log, weeks."""
     start, end = history.start, history.end
     totals = history.length > 0
     if totals.any():
@@ -105,23 +105,27 @@ def period_edges(history: History) -> Floats:
         parts = np.maximum(np.rint(np.diff(known) / np.median(length)), 1)
         so_far = np.append(0, np.cumsum(parts))
         return np.asarray(np.interp(np.arange(so_far[-1] + 1), so_far, known))
-    if _dated_by_month(history.day):
-        inner = month_starts(start, end)
-    else:
-        inner = np.arange(end - WEEK, start + WEEK / 2, -WEEK)[::-1]
-    return np.concatenate([[start], inner, [end]])
+    return np.concatenate([[start], np.arange(end - WEEK, start + WEEK / 2, -WEEK)[::-1], [end]])
 
 
-def month_starts(start: float, end: float) -> Floats:
-    """The first days of months that lie strictly between two dates."""
-    first, last = (np.datetime64(int(day), "D").astype("datetime64[M]") for day in (start, end))
-    days = np.arange(first, last + 1).astype("datetime64[D]").astype(float)
-    return np.asarray(days[(days > start) & (days < end)])
-
-
-def _dated_by_month(day: Floats) -> bool:
-    dates = np.unique(np.floor(day)).astype("datetime64[D]")
-    return len(dates) > 2 and any(
+def with_month_stamps_spread(history: History) -> History:
+    """A log whose dates are all the same day of the month, or its last, gives only the month."""
+    dates = np.floor(history.day).astype("datetime64[D]")
+    distinct = np.unique(dates)
+    stamped = len(distinct) > 2 and any(
         np.ptp((shifted - shifted.astype("datetime64[M]")).astype(int)) == 0
-        for shifted in (dates, dates + 1)
+        for shifted in (distinct, distinct + 1)
+    )
+    if not stamped or history.length.any():
+        return history
+    month = dates.astype("datetime64[M]")
+    day, following = ((month + ahead).astype("datetime64[D]").astype(float) for ahead in (0, 1))
+    start = min(history.start, day[0])
+    return replace(
+        history,
+        start=start,
+        end=max(history.end, following[-1]),
+        day=day,
+        length=following - day,
+        exposure_from=np.append(min(history.exposure_from[0], start), history.exposure_from[1:]),
     )
