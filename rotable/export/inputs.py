@@ -1,6 +1,7 @@
 """Our input sheets in clean form, with the plan's stock, priorities and servers in force."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,16 @@ from metric.fleet.fleet import Fleet, Shop
 from rotable.results.tables import ranked
 from rotable.workbook.assemble.names import Names
 from rotable.workbook.base.source import SheetReading, Source
+from rotable.workbook.exported import RESULT_SHEETS
 from rotable.workbook.recognise.headers import IGNORED, match, misspelt
-from rotable.workbook.schema import ITEMS, SHOPS, STOCK, TABLES
+from rotable.workbook.recognise.layout import find_layout
+from rotable.workbook.recognise.newer_names import is_called, why_not, why_own
+from rotable.workbook.recognise.periods import periods_among
+from rotable.workbook.recognise.vocabulary import Vocabulary
+from rotable.workbook.schema import ITEMS, REMOVALS, SHEETS, SHOPS, STOCK, TABLES
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.styling import NUMBER_FORMATS, Field
-from rotable.workbook.values.words import UNIT_WORDS, words
+from rotable.workbook.values.words import UNIT_WORDS, key_of, words
 
 Columns = dict[str, Sequence[object]]
 Rows = Sequence[int | None]
@@ -25,7 +31,7 @@ def input_tables(fleet: Fleet, source: Source) -> dict[str, list[Field]]:
     """By sheet name. Stock and priorities stand in one place: Items for one site, else Stock."""
     planned = {ITEMS: _items, SHOPS: _shops, STOCK: _stock}
     tables = {}
-    for sheet in TABLES:
+    for sheet in (*TABLES, REMOVALS):
         if sheet.name in source.sheets or (sheet is STOCK and len(fleet.sites) > 1):
             reading = source.sheets.get(sheet.name, SheetReading(sheet.name))
             columns, rows = planned.get(sheet, _unchanged)(fleet, reading)
@@ -33,9 +39,31 @@ def input_tables(fleet: Fleet, source: Source) -> dict[str, list[Field]]:
     return tables
 
 
-def own_header(header: str, sheet: Sheet, vacated: Collection[str]) -> str:
-    """The user's header, marked if it would be read in place of a column that the plan empties."""
+def own_title(title: str, source: Source) -> str:
+    """The name under which one of the user's own sheets stays their own."""
+    grid = source.own_grids[title]
+    claimed = any(
+        is_called(title, sheet)
+        and (sheet.name in source.sheets or not why_not(find_layout(grid, sheet, Vocabulary({}))))
+        for sheet in SHEETS
+        if sheet.since > 1
+    )
+    # Excel keeps the name History for itself.
+    reserved = key_of(title) in map(key_of, (*RESULT_SHEETS, "History"))
+    return f"{title[:23]} (yours)" if claimed or reserved else title
+
+
+def own_header(
+    header: str, sheet: Sheet, vacated: Collection[str], values: Sequence[object]
+) -> str:
+    """The user's header, marked if it would be read as ours next time.
+
+    That is so for a column that the plan empties, and for a newer name that was not taken.
+    """
     found = match(header, sheet)
+    if found and found.column.since > 1:
+        cells = ["" if value is None else value for value in values]
+        return header if why_own(found, cells) else header + IGNORED
     column = found.column if found else misspelt(header, sheet)
     # Times had their units in their headers, which a clean sheet leaves to Settings.
     *about, last = words(header) or [""]
@@ -56,10 +84,14 @@ def _fields(
         if column.name in columns or column.required
     ]
     own = [
-        Field(own_header(column.header, sheet, vacated), _pick(column.values, rows))
+        Field(own_header(column.header, sheet, vacated, column.values), _pick(column.values, rows))
         for column in reading.own_columns
     ]
-    return ours + own
+    if sheet is ITEMS or reading.periods:
+        # These were not read as a history, so they must not become one.
+        for index in periods_among([field.header for field in own]):
+            own[index] = replace(own[index], header=own[index].header + IGNORED)
+    return ours + own + [Field(column.header, column.values) for column in reading.periods]
 
 
 def _field(column: Column, values: Sequence[object], time_unit: str) -> Field:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from optimizer.problem.options import Options
 from rotable.export.inputs import own_header
 from rotable.workbook.base.source import Source
-from rotable.workbook.exported import FORMAT_VERSION, VERSION_SETTING
+from rotable.workbook.exported import VERSION_SETTING
 from rotable.workbook.recognise.headers import gives_unit
 from rotable.workbook.schema import SETTINGS
-from rotable.workbook.schema.column import Column
+from rotable.workbook.schema.column import FORMAT_VERSION, Column
 from rotable.workbook.styling import NUMBER_FORMATS, Book, Field
 
 _GOALS = ("target_availability", "budget")
@@ -28,7 +28,7 @@ def add_settings(book: Book, source: Source, options: Options | None) -> None:
     rows: list[Sequence[object]] = [
         *([c.name, values.get(c.name), *_remarks(c, source)] for c in ours),
         *(
-            [name and own_header(str(name), SETTINGS, vacated), *rest]
+            [name and own_header(str(name), SETTINGS, vacated, rest[:1]), *rest]
             for name, *rest in source.own_settings
         ),
         [VERSION_SETTING, FORMAT_VERSION],

@@ -1,34 +1,43 @@
 """Read a workbook into a fleet: cells, sheets, tables, then the fleet and its checks."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from metric.demand.estimates import Estimates
+from metric.demand.history import History
 from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import Flow, overloads
 from queues.runtime.arrays import Floats
 from rotable.workbook.assemble.consistency import check_time_units, check_titles, settle_currency
-from rotable.workbook.assemble.fleet import assemble
+from rotable.workbook.assemble.fleet import assemble, checked_flow
 from rotable.workbook.assemble.plausibility import warn_of_slips
 from rotable.workbook.base import limits
-from rotable.workbook.base.findings import Findings
+from rotable.workbook.base.findings import Findings, series
 from rotable.workbook.base.grid import Grid
 from rotable.workbook.base.settings import Settings
-from rotable.workbook.base.source import LoadedFleet, SheetReading, Source
+from rotable.workbook.base.source import LoadedFleet, SheetReading, Source, Value
+from rotable.workbook.earlier_meaning import doubtful_names
 from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
+from rotable.workbook.history.building import with_successors
+from rotable.workbook.history.estimating import with_estimates
+from rotable.workbook.history.finding import find_records, suggest_history, use_separate
+from rotable.workbook.history.records import Records
 from rotable.workbook.parse.filling import fill_table
 from rotable.workbook.parse.settings_sheet import read_settings
+from rotable.workbook.parse.successors import successors
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.local_shares import move_local_shares
+from rotable.workbook.recognise.newer_names import is_called, without_own_use
 from rotable.workbook.recognise.roles import Roles, assign_roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.schema import ITEMS, SITES, TABLES
+from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS, SITES, TABLES
 
 Input = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -42,6 +51,7 @@ _BEAR_ON_LOAD = {
     "assets",
 }
 """With a fault in one of these, a shop could look busier than it is."""
+_NOTHING = (None, None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +65,11 @@ class Reading:
     """With problems, it lacks the faulty cells and is not fit to plan with."""
     load: Floats | None = None
     """[shop], where the problems leave it meaningful."""
+    estimates: Estimates | None = None
+
+    @property
+    def history(self) -> History | None:
+        return self.estimates.history if self.estimates else None
 
     @property
     def overloads(self) -> tuple[str, ...]:
@@ -69,7 +84,7 @@ def load(
     assets: int | None = None,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
-    history: Input | None = None,
+    history: Any = None,
     learn_rates: bool = False,
     idle_when_down: bool = False,
     cannibalise: bool = False,
@@ -78,7 +93,8 @@ def load(
 
     A table is a DataFrame or a list of row dicts. `assets` and `time_unit` override the settings.
     `columns` maps headers of your own to Rotable's columns, such as `{"Life": "mtbf (h)"}`, or to
-    `"ignore"`.
+    `"ignore"`. `history` is a file or a table of removals, in place of the workbook's own.
+    `learn_rates`, `idle_when_down` and `cannibalise` turn those settings on.
 
     Raises InputError with every problem found. An overloaded shop alone is not one, because a
     plan may add servers to it.
@@ -97,7 +113,7 @@ def load(
         raise InputError(reading.problems + reading.overloads)
     values = {field.name: getattr(reading.fleet, field.name) for field in fields(Fleet)}
     values["warnings"] = reading.warnings
-    return LoadedFleet(**values, source=reading.source)
+    return LoadedFleet(**values, source=reading.source, estimates=reading.estimates)
 
 
 def read(
@@ -106,28 +122,35 @@ def read(
     assets: int | None = None,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
-    history: Input | None = None,
+    history: Any = None,
     learn_rates: bool = False,
     idle_when_down: bool = False,
     cannibalise: bool = False,
 ) -> Reading:
     """As `load`, but problems are returned beside what was understood."""
-    if is_frame(source):
-        source = {ITEMS.name: source}
-    place = source if isinstance(source, Mapping) else Path(source)
-    origin = (
-        Source(place.absolute().name, place.absolute()) if isinstance(place, Path) else Source()
-    )
+    place = _place(source, ITEMS.name)
+    separate = None if history is None else _place(history, "History")
+    origin = Source(history_path=separate.absolute() if isinstance(separate, Path) else None)
+    if isinstance(place, Path):
+        origin = replace(origin, name=place.absolute().name, path=place.absolute())
+    flags = {
+        "learn_rates": learn_rates,
+        "idle_when_down": idle_when_down,
+        "cannibalise": cannibalise,
+    }
+    overrides: dict[str, object] = {"time_unit": time_unit, "assets": assets}
+    overrides |= {name: "yes" for name, given in flags.items() if given}
     try:
         vocabulary = Vocabulary(columns or {})
-        overrides: dict[str, object] = {
-            "time_unit": time_unit,
-            "assets": assets,
-            "learn_rates": learn_rates or None,
-            "idle_when_down": idle_when_down or None,
-            "cannibalise": cannibalise or None,
-        }
-        return _understand(read_grids(place), origin, vocabulary, overrides)
+        grids, version = without_additions(read_grids(place))
+        given = _Given(
+            replace(origin, version=version),
+            grids,
+            None if separate is None else read_grids(separate),
+            overrides,
+        )
+        vocabulary.version = version or vocabulary.version
+        return _or_as_before(_understand(given, vocabulary), given, columns or {})
     except InputError as error:
         return Reading(origin, error.problems)
     except MemoryError:
@@ -140,23 +163,64 @@ def read(
         )
 
 
-def _understand(
-    grids: list[Grid], origin: Source, vocabulary: Vocabulary, overrides: dict[str, object]
-) -> Reading:
+def _place(source: Any, name: str) -> Path | Mapping[str, Any]:
+    """A path, or tables by sheet name. A lone table is given `name`."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    if name == ITEMS.name and not is_frame(source):
+        return source if isinstance(source, Mapping) else Path(source)
+    named = isinstance(source, Mapping) and any(is_called(str(key), REMOVALS) for key in source)
+    return source if named else {name: source}
+
+
+@dataclass(frozen=True, eq=False)
+class _Given:
+    origin: Source
+    grids: list[Grid]
+    history: list[Grid] | None
+    overrides: dict[str, object]
+
+
+def _or_as_before(reading: Reading, given: _Given, columns: Mapping[str, str]) -> Reading:
+    """If newer names that may be the user's own give problems, do without them."""
+    names = doubtful_names(reading.source) if reading.problems else []
+    if not names or reading.source.settings.get("learn_rates") == "yes":
+        return reading
+    try:
+        before = _understand(given, Vocabulary(columns, version=1))
+    except InputError:
+        return reading
+    said = (
+        f"Rotable ignores {series(names)} as your own. Taken as Rotable's, there is a problem: "
+        f"{reading.problems[0]}"
+    )
+    return reading if before.problems else replace(before, warnings=(said, *before.warnings))
+
+
+def _understand(given: _Given, vocabulary: Vocabulary) -> Reading:
     findings = Findings()
-    roles = assign_roles(without_additions(grids), vocabulary, findings)
+    roles = assign_roles(given.grids, vocabulary, findings)
+    if given.history is not None:
+        use_separate(given.history, roles, vocabulary, findings)
     findings.warnings += [warning for grid in roles.ours.values() for warning in grid.warnings]
-    settings = read_settings(roles.ours.get("Settings"), vocabulary, overrides, findings)
-    tables, readings = _read_tables(roles, vocabulary, settings, findings)
+    settings = read_settings(roles.ours.get("Settings"), vocabulary, given.overrides, findings)
+    tables, readings, records = _read_tables(roles, vocabulary, settings, findings)
     check_time_units(tables, settings, findings)
     settle_currency(tables, readings, settings, findings)
-    fleet, flows = _build(tables, settings, findings) if ITEMS.name in roles.ours else (None, None)
+    fleet, flows, estimates = (
+        _build(tables, records, settings, findings) if ITEMS.name in roles.ours else _NOTHING
+    )
+    if fleet and findings.problems and not records and not fleet.failure_rate.any():
+        suggest_history(roles, vocabulary, findings)
     if fleet and fleet.size_known and len(tables[SITES.name]) == 1:
         # A lone site may have got its assets from the setting or from the command.
-        clean = {**readings[SITES.name].clean, "assets": fleet.assets.tolist()}
-        readings[SITES.name] = replace(readings[SITES.name], clean=clean)
+        _restate(readings, SITES.name, "assets", fleet.assets.tolist())
+    if EXPOSURE.name in readings:
+        _restate(readings, EXPOSURE.name, "date", tables[EXPOSURE.name].text("date"))
+    if records:
+        readings[REMOVALS.name] = records.reading
     source = replace(
-        origin,
+        given.origin,
         settings={"time_unit": settings.time_unit} | settings.values,
         taken_settings=settings.taken,
         own_settings=settings.own,
@@ -164,23 +228,33 @@ def _understand(
         sheets=readings,
         own_sheets={grid.name: grid.from_a1() for grid in roles.own},
         own_grids={grid.name: grid for grid in roles.own},
-        hidden_sheets=[grid.name for grid in grids if grid.hidden],
+        hidden_sheets=[grid.name for grid in given.grids if grid.hidden],
     )
     problems, warnings = (
         tuple(dict.fromkeys(found)) for found in (findings.problems, findings.warnings)
     )
-    return Reading(source, problems, warnings, fleet, flows.load if flows else None)
+    return Reading(source, problems, warnings, fleet, flows.load if flows else None, estimates)
+
+
+def _restate(
+    readings: dict[str, SheetReading], sheet: str, name: str, values: Sequence[Value]
+) -> None:
+    readings[sheet] = replace(readings[sheet], clean={**readings[sheet].clean, name: values})
 
 
 def _read_tables(
     roles: Roles, vocabulary: Vocabulary, settings: Settings, findings: Findings
-) -> tuple[dict[str, Table], dict[str, SheetReading]]:
+) -> tuple[dict[str, Table], dict[str, SheetReading], Records | None]:
     layouts = {
-        sheet.name: find_layout(roles.ours[sheet.name], sheet, vocabulary)
+        sheet.name: without_own_use(
+            find_layout(roles.ours[sheet.name], sheet, vocabulary), findings
+        )
         for sheet in TABLES
         if sheet.name in roles.ours
     }
     headers = [header for layout in layouts.values() for header in layout.headers]
+    learning = settings.says_yes("learn_rates")
+    records = find_records(roles, layouts, vocabulary, findings, learning=learning)
     _check_size(layouts)
     move_local_shares(layouts, vocabulary, findings)
     tables = {sheet.name: Table(sheet, sheet.name, findings) for sheet in TABLES}
@@ -189,7 +263,8 @@ def _read_tables(
         tables[name], readings[name] = fill_table(layout, vocabulary, settings.time_unit, findings)
         check_titles(layout, tables[name], settings, findings)
     findings.problems += vocabulary.unused(headers)
-    return tables, readings
+    replaced = successors(tables[ITEMS.name])
+    return tables, readings, records and with_successors(records, replaced)
 
 
 def _check_size(layouts: dict[str, Layout]) -> None:
@@ -206,25 +281,27 @@ def _check_size(layouts: dict[str, Layout]) -> None:
 
 
 def _build(
-    tables: dict[str, Table], settings: Settings, findings: Findings
-) -> tuple[Fleet | None, Flow | None]:
+    tables: dict[str, Table], records: Records | None, settings: Settings, findings: Findings
+) -> tuple[Fleet | None, Flow | None, Estimates | None]:
     items = tables[ITEMS.name]
     if not len(items):
         findings.problems.append(
             f"{items.title}: there are no items. It needs a header, with columns such as item, "
             "unit_cost, demand_rate and repair_time, and a row for each part."
         )
-        return None, None
+        return _NOTHING
     try:
-        fleet, flows = assemble(tables, settings)
+        parts = assemble(tables, settings, has_history=records is not None)
+        fleet, estimates = with_estimates(records, parts, tables, settings)
     except InputError as error:
         findings.problems += error.problems
-        return None, None
+        return _NOTHING
+    flows = checked_flow(fleet, parts, items)
     faulty = settings.faulty | {
         name for table in tables.values() for name, mask in table.faulty.items() if mask.any()
     }
-    if flows is None or faulty & _BEAR_ON_LOAD:
-        return fleet, None
+    if flows is None or faulty & _BEAR_ON_LOAD or (records and not estimates):
+        return fleet, None, None
     if fleet.assets.any():
         warn_of_slips(fleet, flows, tables, settings, findings)
-    return fleet, flows
+    return fleet, flows, estimates

@@ -6,7 +6,7 @@ from typing import Any
 from rotable.workbook.base import limits
 from rotable.workbook.base.grid import column_letters
 from rotable.workbook.base.output import check_output
-from rotable.workbook.schema import ITEMS, SETTINGS, SHOPS, SITES, TABLES
+from rotable.workbook.schema import ITEMS, SETTINGS, SHEETS, SHOPS, SITES, SUBFLEETS
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.styling import NUMBER_FORMATS, Book, Field, new_workbook
 from rotable.workbook.values.amounts import wanted
@@ -35,8 +35,9 @@ def write_template(path: str | os.PathLike[str]) -> None:
     check_output(path, (), (".xlsx",))
     with new_workbook(path) as book:
         _add_settings(book)
-        for sheet in TABLES:
-            _add_table(book, sheet)
+        for sheet in SHEETS:
+            if sheet is not SETTINGS:
+                _add_table(book, sheet)
 
 
 def _add_settings(book: Book) -> None:
@@ -120,6 +121,7 @@ def _rule(sheet: Sheet, column: Column) -> dict[str, Any] | None:
             "shop": SHOPS,
             "site": SITES,
             "item": ITEMS,
+            "asset_type": SUBFLEETS,
             "parent": SITES if sheet is SITES else ITEMS,
         }
         home = homes.get(column.name)

@@ -39,7 +39,7 @@ def sheets(path):
 def test_results_come_first_and_then_the_input(sheets):
     inputs = ["Settings", "Items", "Shops", "Sites", "Repairs", "Stock"]
     assert list(sheets) == [*RESULT_SHEETS, *inputs]
-    assert ("format_version", 1) in sheets["Settings"]
+    assert ("format_version", 2) in sheets["Settings"]
 
 
 def test_the_summary_holds_the_figures_as_numbers(outcome, sheets):

@@ -1,6 +1,7 @@
 """Put the parts together into a fleet."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,20 +10,33 @@ from metric.fleet.fleet import NO_LIMIT, Fleet
 from metric.fleet.flow import Flow, flow
 from queues.runtime.arrays import Floats, Ints
 from rotable.workbook.assemble.fitted import carried
-from rotable.workbook.assemble.items import check_rows, failures, settle_bought_new
-from rotable.workbook.assemble.names import defined_names
+from rotable.workbook.assemble.items import Failures, check_rows, failures, settle_bought_new
+from rotable.workbook.assemble.names import Names, defined_names
 from rotable.workbook.assemble.placement import NO_ROW, Repairing, repairing, stocking
 from rotable.workbook.assemble.rules import operating_rules
 from rotable.workbook.assemble.shops import directory
-from rotable.workbook.assemble.sites import network
+from rotable.workbook.assemble.sites import SiteTree, network
 from rotable.workbook.assemble.structure import links
 from rotable.workbook.base import limits
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.parse.table import Table
 
 
-def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Flow | None]:
-    """The fleet and its flow, which is None if a loop stands in the way.
+@dataclass(frozen=True, eq=False)
+class Assembled:
+    """The fleet as the workbook states it, with what its history and its checks need."""
+
+    fleet: Fleet
+    names: Names
+    sites: SiteTree
+    failures: Failures
+    repairs: Repairing
+    sound: bool
+    """No loop stands in the way of its flow."""
+
+
+def assemble(tables: Mapping[str, Table], settings: Settings, *, has_history: bool) -> Assembled:
+    """An item whose rate is left to the history never fails in this fleet.
 
     Problems go to the tables' findings. Faulty cells count as blank, so the fleet is then good
     only for finding further problems.
@@ -34,7 +48,7 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
     subfleets = sites.subfleets
     structure = links(items, tables["Structure"], names)
     fits = carried(items, tables["Fitted"], names, subfleets.types, structure.fitted)
-    failing = failures(items, structure.fitted, sites, fits, has_history=False)
+    failing = failures(items, structure.fitted, sites, fits, has_history=has_history)
     settle_bought_new(items, structure.assembly)
     shops = directory(tables["Shops"], sites)
     repairs = repairing(items, tables["Repairs"], names, sites, shops)
@@ -89,8 +103,13 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
         target_availability=settings.number("target_availability"),
         budget=settings.number("budget"),
     )
-    flows = flow(fleet) if sites.sound and structure.sound else None
-    _check_repair_times(items, repairs, sites.top, flows)
+    return Assembled(fleet, names, sites, failing, repairs, sites.sound and structure.sound)
+
+
+def checked_flow(fleet: Fleet, parts: Assembled, items: Table) -> Flow | None:
+    """The flow of the fleet with all its rates, after the checks that need it."""
+    flows = flow(fleet) if parts.sound else None
+    _check_repair_times(items, parts.repairs, parts.sites.top, flows)
     if flows is not None:
         pipeline = (flows.repairs * fleet.repair_time + flows.in_transit).max(axis=1)
         items.refuse(
@@ -100,7 +119,7 @@ def assemble(tables: Mapping[str, Table], settings: Settings) -> tuple[Fleet, Fl
                 f"the limit of {limits.PIPELINE:,}. Check the units of its rate and its times."
             ),
         )
-    return fleet, flows
+    return flows
 
 
 def _check_repair_times(items: Table, repairs: Repairing, top: int, flows: Flow | None) -> None:

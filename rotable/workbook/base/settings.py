@@ -14,6 +14,8 @@ class Settings:
     """Those already complained about."""
     overridden: set[str] = field(default_factory=set)
     """Those given with the command."""
+    places: dict[str, str] = field(default_factory=dict)
+    """Where each of the others stands, such as "Settings, row 4"."""
     taken: list[TakenColumn] = field(default_factory=list)
     own: list[list[object]] = field(default_factory=list)
     remarks: dict[str, list[object]] = field(default_factory=dict)
@@ -23,7 +25,7 @@ class Settings:
 
     def number(self, name: str) -> float | None:
         value = self.values.get(name)
-        return None if value is None else float(value)
+        return float(value) if isinstance(value, int | float) else None
 
     def says_yes(self, name: str) -> bool:
         return self.values.get(name) == "yes"

@@ -1,13 +1,15 @@
 """What a fleet remembers of the workbook that it came from."""
 
+import datetime
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from metric.demand.estimates import Estimates
 from metric.fleet.fleet import Fleet
 from rotable.workbook.base.grid import Grid
 
-Value = str | int | float | None
+Value = str | int | float | datetime.date | None
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class SheetReading:
     own_columns: Sequence[OwnColumn] = ()
     notes: Sequence[str] = ()
     """What else was decided, such as which rows were left out."""
+    periods: Sequence[OwnColumn] = ()
+    """A history's columns, where it has one to a period."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,10 @@ class Source:
     name: str = ""
     """The file's or folder's name; empty for tables given in Python."""
     path: Path | None = None
+    history_path: Path | None = None
+    """Of a history in a file of its own."""
+    version: int | None = None
+    """The format version, if it is an exported plan."""
     settings: Mapping[str, Value] = field(default_factory=dict)
     """Our settings as they are in force, overrides included. `time_unit` is always there."""
     taken_settings: Sequence[TakenColumn] = ()
@@ -76,3 +84,5 @@ class LoadedFleet(Fleet):
     """A fleet with the record of where it came from."""
 
     source: Source = field(repr=False)
+    estimates: Estimates | None = field(default=None, repr=False)
+    """What its history says, if it has one."""

@@ -13,6 +13,7 @@ from rotable.workbook.recognise.binding import kept_header
 from rotable.workbook.recognise.doubts import Doubts
 from rotable.workbook.recognise.entries import Entry, find_entries
 from rotable.workbook.recognise.headers import Match
+from rotable.workbook.recognise.newer_names import own_use, why_own
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import SETTINGS
 from rotable.workbook.values.amounts import AmountColumn
@@ -66,7 +67,8 @@ def _pick(
 ) -> dict[Offer, int]:
     """Our settings that have a value, with their rows. The others are kept as the user's own."""
     entries = [
-        (entry, vocabulary.match(entry.name, SETTINGS)) for entry in find_entries(grid, vocabulary)
+        (entry, _meaning(grid, entry, vocabulary, findings))
+        for entry in find_entries(grid, vocabulary)
     ]
     surest: dict[str, int] = {}
     for entry, found in entries:
@@ -99,6 +101,14 @@ def _pick(
     return offers
 
 
+def _meaning(grid: Grid, entry: Entry, vocabulary: Vocabulary, findings: Findings) -> Match | None:
+    found = vocabulary.match(entry.name, SETTINGS)
+    if found and (why := why_own(found, [entry.value])):
+        findings.warnings.append(own_use(f"{grid.name}, row {entry.row}", entry.name, why))
+        return None
+    return found
+
+
 def _doubt(place: str, entry: Entry, found: Match | None, doubts: Doubts) -> None:
     if entry.name:
         doubts.examine(place, entry.name, found, [text_of(entry.value)])
@@ -126,3 +136,4 @@ def _read_sheet(settings: Settings, grid: Grid, vocabulary: Vocabulary, findings
                 "with different values. Keep one of them."
             )
         rows.setdefault(name, row)
+        settings.places[name] = table.place(0)

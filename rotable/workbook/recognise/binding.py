@@ -76,7 +76,9 @@ def bind(layout: Layout, body: Body, vocabulary: Vocabulary, findings: Findings)
 def kept_header(header: str, sheet: Sheet, vocabulary: Vocabulary) -> str:
     """The header under which one of the user's own columns stays their own in an exported plan."""
     found = match(header, sheet)
-    claimed = vocabulary.ignores(header) or (found and found.sureness == SPELLED)
+    claimed = vocabulary.ignores(header) or (
+        found and found.sureness == SPELLED and found.column.since == 1
+    )
     return (
         header + IGNORED if claimed and not header.casefold().endswith(IGNORED.strip()) else header
     )

@@ -51,7 +51,7 @@ class Doubts:
         numeric = 2 * sum(text.lstrip("$€£.")[:1].isdigit() for text in sample) >= len(sample)
         if found and found.unit is None:
             self._unclear_unit(said, header, found, numeric)
-        elif found:
+        elif found or match(header, self.sheet):
             return
         elif (column := misspelt(header, self.sheet)) and column.name != "description":
             if self._lacks(column):
@@ -69,6 +69,10 @@ class Doubts:
             self._belongs_elsewhere(said, header, numeric)
 
     def _refuse(self, column: Column, problem: str) -> None:
+        if column.since > 1:
+            # A workbook that an earlier release opened must still open.
+            self.findings.warnings.append(problem)
+            return
         self.refused.add(column.name)
         self.findings.problems.append(problem)
 
@@ -133,6 +137,7 @@ class Doubts:
             found = match(header, other)
             if (
                 not found
+                or other.since > 1
                 or found.sureness != SPELLED
                 or found.column.name
                 in ("description", "unit_cost", "currency", *self.sheet.by_name)

@@ -45,7 +45,7 @@ def move_local_shares(
             grid.add(number, [row[names[0]], "*", *(row[index] for index in shares)])
     matches = [vocabulary.match(header, REPAIRS) for header in headers]
     layouts[REPAIRS.name] = Layout(grid, REPAIRS, headers, matches, top=0, main=0, body=1)
-    layouts[ITEMS.name] = replace(items, moved=frozenset(shares))
+    layouts[ITEMS.name] = replace(items, moved=items.moved | set(shares))
     findings.warnings.append(
         f"{grid.name}: {quoted(headers[2])} is applied at every site below the top, with the "
         "item's repair time and unlimited capacity. Use a Repairs sheet to give those sites "

@@ -7,11 +7,14 @@ from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
 from rotable.workbook.recognise.headers import SPELLED, match
 from rotable.workbook.recognise.layout import find_layout, nearly_named
+from rotable.workbook.recognise.newer_names import claim_sheets, is_called
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, SETTINGS, SHEETS
-from rotable.workbook.schema.column import Sheet, listed
+from rotable.workbook.schema.column import Sheet
 from rotable.workbook.values.words import is_typo, key_of, words
 
+_FIRST_SHEETS = [sheet for sheet in SHEETS if sheet.since == 1]
+"""A sheet with one of their names is ours, whatever it holds."""
 _TELLING = {"Shops": {"servers"}, "Sites": {"assets", "parent"}, "Stock": {"site", "stock"}}
 """Beside the required columns, those that give a sheet away under another name."""
 
@@ -29,7 +32,9 @@ def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) 
         return Roles({ITEMS.name: grids[0]})
     roles = Roles()
     for grid in grids:
-        sheet = next((sheet for sheet in SHEETS if key_of(grid.name) == key_of(sheet.name)), None)
+        sheet = next(
+            (sheet for sheet in _FIRST_SHEETS if key_of(grid.name) == key_of(sheet.name)), None
+        )
         if sheet is None:
             roles.own.append(grid)
         elif roles.ours.setdefault(sheet.name, grid) is not grid:
@@ -39,7 +44,9 @@ def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) 
             )
     if ITEMS.name not in roles.ours:
         _find_items(roles, vocabulary, findings)
-    for sheet in SHEETS:
+    roles.ours |= claim_sheets(roles.own, vocabulary, findings)
+    roles.own = [grid for grid in roles.own if grid not in roles.ours.values()]
+    for sheet in _FIRST_SHEETS:
         for grid in list(roles.own):
             _examine(grid, sheet, roles, vocabulary, findings)
     return roles
@@ -56,8 +63,8 @@ def _find_items(roles: Roles, vocabulary: Vocabulary, findings: Findings) -> Non
         names = nearly_named(find_layout(grid, ITEMS, vocabulary))
         has = len(names & {"item", "unit_cost", "repair_time"}) + bool(names & rates)
         ordinary = grid in roles.own
-        if has == 4 or (ordinary and (has > 1 or _is_called(grid, ITEMS))):
-            merits[grid] = (has == 4, ordinary, not grid.hidden, _is_called(grid, ITEMS), has)
+        if has == 4 or (ordinary and (has > 1 or is_called(grid.name, ITEMS))):
+            merits[grid] = (has == 4, ordinary, not grid.hidden, is_called(grid.name, ITEMS), has)
     best = [grid for grid, merit in merits.items() if merit == max(merits.values())]
     if not best:
         others = [quoted(grid.name) for grid in roles.own[:12]]
@@ -85,12 +92,6 @@ def _find_items(roles: Roles, vocabulary: Vocabulary, findings: Findings) -> Non
         ]
 
 
-def _is_called(grid: Grid, sheet: Sheet) -> bool:
-    """Whether its name is ours in the singular or the plural, or one of our other spellings."""
-    names = {key_of(name).removesuffix("s") for name in (sheet.name, *listed(sheet.spellings))}
-    return key_of(grid.name).removesuffix("s") in names
-
-
 def _examine(
     grid: Grid, sheet: Sheet, roles: Roles, vocabulary: Vocabulary, findings: Findings
 ) -> None:
@@ -109,7 +110,7 @@ def _examine(
         return
     fits, telling = _fit(grid, sheet, vocabulary)
     holds_name = ours.removesuffix("s") in (word.removesuffix("s") for word in words(grid.name))
-    if fits and _is_called(grid, sheet):
+    if fits and is_called(grid.name, sheet):
         roles.ours[sheet.name] = grid
         roles.own.remove(grid)
         if not near:

@@ -15,7 +15,7 @@ from rotable.workbook.recognise.headers import (
     match,
 )
 from rotable.workbook.schema import SHEETS
-from rotable.workbook.schema.column import Column, Sheet
+from rotable.workbook.schema.column import FORMAT_VERSION, Column, Sheet
 from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
 from rotable.workbook.values.words import key_of, words
 
@@ -23,7 +23,9 @@ from rotable.workbook.values.words import key_of, words
 class Vocabulary:
     """Our spellings, together with the user's `--column` pairs."""
 
-    def __init__(self, columns: Mapping[str, str]) -> None:
+    def __init__(self, columns: Mapping[str, str], version: int = FORMAT_VERSION) -> None:
+        """Names that came after the format `version` are the user's own, unless mapped."""
+        self.version = version
         self._pairs = {
             _literal(str(theirs)): (str(theirs), str(ours).strip())
             for theirs, ours in columns.items()
@@ -55,7 +57,8 @@ class Vocabulary:
         pair = self._pair(header)
         target = None if pair is None else _target(self._pairs[pair][1], sheet)
         if target is None:
-            return match(header, sheet)
+            found = match(header, sheet)
+            return found if found and found.column.since <= self.version else None
         own, column = match(header, sheet), target.column
         if own is None or own.column is not column:
             clash = any_clash(bracketed(header), column.kind)

@@ -10,6 +10,8 @@ Kind = Literal[
     "text", "choice", "date", "number", "count", "money", "share", "time", "rate", "hours"
 ]
 """A `time` and a `rate` are converted to `time_unit`, and `hours` to hours per year."""
+FORMAT_VERSION = 2
+"""Raise it when a change would make an earlier release misread an exported plan."""
 YES_NO = ("yes", "no")
 
 

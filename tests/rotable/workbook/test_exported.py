@@ -11,7 +11,7 @@ RESULTS = {
 }
 
 
-@pytest.mark.parametrize("settings", [{"format_version": 1}, {"format_version": "1"}, {}])
+@pytest.mark.parametrize("settings", [{"format_version": 2}, {"format_version": "2"}, {}])
 def test_a_plans_results_and_version_are_neither_input_nor_the_users_own(settings):
     fleet = load(book(settings=settings, **RESULTS))
     assert (fleet.warnings, fleet.source.own_sheets, fleet.source.own_settings) == ((), {}, [])
@@ -24,7 +24,7 @@ def test_outside_a_plan_a_sheet_with_a_results_name_is_the_users_own():
 
 def test_a_sheet_put_in_place_of_a_result_is_the_users_own():
     own = {"Summary": [["Mine"]]}
-    assert load(book(settings={"format_version": 1}, **RESULTS | own)).source.own_sheets == own
+    assert load(book(settings={"format_version": 2}, **RESULTS | own)).source.own_sheets == own
 
 
 def test_a_newer_version_is_refused_before_anything_is_read():

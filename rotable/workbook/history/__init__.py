@@ -1,0 +1,1 @@
+"""Read a history of removals, in the forms that people keep it."""

@@ -1,0 +1,151 @@
+"""Find the history: in a file of its own, on its own sheet, or in the parts list."""
+
+from dataclasses import replace
+
+from metric.errors import InputError
+from rotable.workbook.base.findings import Findings, quoted, series
+from rotable.workbook.base.grid import Grid, cell_at, is_blank
+from rotable.workbook.history.flat import is_log, item_columns, parts_list
+from rotable.workbook.history.records import Records
+from rotable.workbook.history.table import open_table, read_records
+from rotable.workbook.recognise.body import read_body
+from rotable.workbook.recognise.layout import Layout, find_layout
+from rotable.workbook.recognise.newer_names import is_called, why_not
+from rotable.workbook.recognise.periods import period_headers
+from rotable.workbook.recognise.roles import Roles
+from rotable.workbook.recognise.vocabulary import Vocabulary
+from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS
+
+_TELLING_PERIODS = 6
+"""Beside stated rates, fewer columns such as 2023 and 2024 may hold anything."""
+
+
+def use_separate(
+    grids: list[Grid], roles: Roles, vocabulary: Vocabulary, findings: Findings
+) -> None:
+    """Give the sheets of a history file their roles, in place of the workbook's own."""
+    grids = [grid for grid in grids if grid.rows]
+    exposure = [grid for grid in grids if len(grids) > 1 and is_called(grid.name, EXPOSURE)]
+    faults = {
+        grid: why_not(find_layout(grid, REMOVALS, vocabulary))
+        for grid in grids
+        if grid not in exposure
+    }
+    fitting = [grid for grid, why in faults.items() if not why]
+    fitting = [grid for grid in fitting if is_called(grid.name, REMOVALS)] or fitting
+    if len(fitting) > 1:
+        raise InputError(
+            f"The history has the sheets {series([quoted(grid.name) for grid in fitting[:12]])}, "
+            "which each look like one. Put their rows on one sheet, named Removals."
+        )
+    if not fitting:
+        said = [f"{grid.name} is no history: {why}" for grid, why in faults.items()]
+        raise InputError(
+            f"{said[0] if said else 'The history is empty'}. It needs the columns item and date, "
+            'or item and a column to a period. Name yours with --column "Their header=date".'
+        )
+    for sheet, found in ((REMOVALS, fitting), (EXPOSURE, exposure)):
+        if found and (other := roles.ours.get(sheet.name)):
+            roles.own.append(other)
+            if find_layout(other, sheet, vocabulary).length:
+                findings.warnings.append(
+                    f"The sheet {quoted(other.name)} is ignored, and {quoted(found[0].name)} of "
+                    "the history that was given apart is used."
+                )
+        if found:
+            roles.ours[sheet.name] = found[0]
+
+
+def find_records(
+    roles: Roles,
+    layouts: dict[str, Layout],
+    vocabulary: Vocabulary,
+    findings: Findings,
+    *,
+    learning: bool,
+) -> Records | None:
+    """The history, if there is one. Where the parts list holds it, that layout loses it."""
+    items, grid = layouts.get(ITEMS.name), roles.ours.get(REMOVALS.name)
+    periods = period_headers(items) if items and vocabulary.version >= REMOVALS.since else {}
+    if items and 0 < len(periods) < _TELLING_PERIODS and not learning and _states_rates(items):
+        periods = {}
+    if grid and (layout := find_layout(grid, REMOVALS, vocabulary)).length:
+        if items and periods:
+            findings.warnings.append(
+                f"{items.grid.name}: its columns for periods are ignored, and the history in "
+                f"{quoted(grid.name)} is used."
+            )
+        own_periods = (
+            {} if "date" in layout.names and not _is_wide(layout) else period_headers(layout)
+        )
+        cells, taken = open_table(layout, vocabulary, findings, own_periods)
+        records = read_records(cells, taken, own_periods)
+        if (
+            records
+            and items
+            and not learning
+            and not _is_bare(layout, records)
+            and _states_rates(items)
+        ):
+            # The plan does not rest on it, so the user may keep it for another purpose.
+            roles.own.append(replace(grid, name=f"{grid.name[:20]} (as given)"))
+        return records
+    if not items or not items.length or vocabulary.version < REMOVALS.since:
+        return None
+    if periods:
+        layouts[ITEMS.name] = items = replace(
+            items,
+            matches=[None if n in periods else found for n, found in enumerate(items.matches)],
+            moved=items.moved | set(periods),
+        )
+        # What is wrong with Items is reported when Items itself is read.
+        cells, taken = open_table(
+            items, vocabulary, Findings(), periods, read_body(items, Findings())
+        )
+        if "item" not in taken:
+            return None
+        cells = replace(cells, findings=findings)
+        return read_records(cells, {"item": taken["item"]}, periods, whole_sheet=False)
+    log = find_layout(items.grid, REMOVALS, vocabulary)
+    if not is_log(items, log):
+        return None
+    cells, taken = open_table(log, vocabulary, findings, item_columns(items, log))
+    records = read_records(cells, taken, {})
+    if records:
+        layouts[ITEMS.name] = parts_list(items, cells, taken["item"], records, findings)
+    return records
+
+
+def _is_bare(layout: Layout, records: Records) -> bool:
+    """Whether an export writes it much as it stands."""
+    return layout.grid.name == REMOVALS.name and layout.length == len(layout.grid.rows) - 1 == len(
+        records.reading.rows
+    )
+
+
+def _is_wide(layout: Layout) -> bool:
+    return len(period_headers(layout)) >= _TELLING_PERIODS
+
+
+def _states_rates(items: Layout) -> bool:
+    """Whether each row has a rate, or a parent that gives it one."""
+    names = {"parent", *ITEMS.alternatives(ITEMS.by_name["mtbf"])}
+    periods = period_headers(items)
+    columns = [
+        index
+        for index, found in enumerate(items.matches)
+        if found and found.column.name in names and index not in periods
+    ]
+    rows = read_body(items, Findings()).rows
+    return all(any(not is_blank(cell_at(row, index)) for index in columns) for row in rows)
+
+
+def suggest_history(roles: Roles, vocabulary: Vocabulary, findings: Findings) -> None:
+    """Where rates are missing, point to a sheet that would give them under another name."""
+    for grid in roles.own:
+        if not why_not(find_layout(grid, REMOVALS, vocabulary)):
+            findings.problems.append(
+                f"If the sheet {quoted(grid.name)} is a history of removals, name it Removals, and "
+                "the rates are estimated from it."
+            )
+            return

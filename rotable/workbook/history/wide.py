@@ -1,0 +1,95 @@
+"""A history with a column to a period."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from queues.runtime.arrays import Floats
+from rotable.workbook.base.findings import counted, quoted
+from rotable.workbook.base.grid import column_letters
+from rotable.workbook.base.source import OwnColumn, SheetReading, TakenColumn
+from rotable.workbook.history.columns import Cells, Coded
+from rotable.workbook.history.records import Records
+from rotable.workbook.recognise.headers import IGNORED
+from rotable.workbook.schema import REMOVALS
+from rotable.workbook.values.dates import Period, today
+
+_UNITS = replace(REMOVALS.by_name["quantity"], default="0")
+
+
+def read_wide(
+    cells: Cells, headers: Mapping[int, Period | str], items: Coded[str], sites: Coded[str] | None
+) -> Records:
+    """`headers` gives each column's period, or why it has none. A blank cell is no removal."""
+    layout = cells.layout
+    _refuse(cells, {index: why for index, why in headers.items() if isinstance(why, str)})
+    found = sorted((each, index) for index, each in headers.items() if isinstance(each, Period))
+    figures = cells.figures([index for _, index in found], _UNITS)
+    _check_periods(cells, found, figures)
+    past = sum(period.start <= today() for period, _ in found)
+    periods = [period for period, _ in found[:past]]
+    column, row = np.nonzero(np.nan_to_num(figures[:past]))
+    written = [
+        OwnColumn(
+            str(period) + IGNORED * (n >= past),
+            [None if units != units else units for units in figures[n].tolist()],
+        )
+        for n, (period, _) in enumerate(found)
+    ]
+    taken = []
+    if periods:
+        ends = (layout.headers[found[n][1]] for n in (0, past - 1))
+        what = f"{counted(past, periods[0].grain)}, {periods[0]} to {periods[-1]}"
+        taken.append(TakenColumn(" … ".join(ends), "quantity", what))
+    return Records(
+        SheetReading(cells.title, taken=taken, periods=written),
+        items,
+        sites,
+        row,
+        np.array([period.start for period in periods], dtype=np.int64)[column],
+        np.array([period.end - period.start for period in periods], dtype=np.int64)[column],
+        figures[column, row],
+        periods,
+    )
+
+
+def _place(cells: Cells, index: int) -> str:
+    row = cells.layout.grid.numbers[cells.layout.main]
+    return f"{cells.title}, row {row}, column {column_letters(index)}"
+
+
+def _refuse(cells: Cells, causes: Mapping[int, str]) -> None:
+    cells.findings.problems += [
+        f"{_place(cells, index)}: the header {cause}" for index, cause in list(causes.items())[:3]
+    ]
+
+
+def _check_periods(cells: Cells, found: list[tuple[Period, int]], figures: Floats) -> None:
+    headers, now = cells.layout.headers, today()
+    causes = {
+        index: f"{quoted(headers[index])} covers the same time as column "
+        f"{column_letters(before)}. Correct it, or keep one of them."
+        for (earlier, before), (later, index) in pairwise(found)
+        if later.start < earlier.end
+    }
+    for (period, index), units in zip(found, figures, strict=True):
+        if period.start > now and np.nan_to_num(units).any():
+            causes[index] = (
+                f"{quoted(headers[index])} is in the future, and has figures under it. Correct "
+                "it, or delete the column."
+            )
+    _refuse(cells, causes)
+    past = [n for n, (period, _) in enumerate(found) if period.start <= now]
+    if not past:
+        return
+    last, index = found[past[-1]]
+    doubt = "is not over yet" if last.end > now + 1 else ""
+    if np.isnan(figures[past[-1]]).all() and figures.shape[1] > 2:
+        doubt = "is blank for every item"
+    if doubt:
+        cells.findings.guess(
+            f"{_place(cells, index)}: {quoted(headers[index])} {doubt}, and counts as a whole "
+            f"{last.grain}. Set history_to if the history ends before it."
+        )
