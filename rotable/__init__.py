@@ -7,36 +7,45 @@ from rotable.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from metric.errors import InputError
+    from metric.fleet.fleet import Fleet
     from optimizer.problem.goal import UnreachableError
     from rotable.api import evaluate, optimize, simulate, sweep
+    from rotable.inputs import check, example, template
     from rotable.plan import Plan
     from rotable.workbook import load
 
 
 __all__ = [
+    "Fleet",
     "InputError",
     "Plan",
     "UnreachableError",
+    "check",
     "evaluate",
+    "example",
     "load",
     "optimize",
     "simulate",
     "sweep",
+    "template",
 ]
 
 # Names are imported on first use, so that `rotable --help` loads no numerical library.
 _HOMES = {
+    "Fleet": "metric.fleet.fleet",
     "InputError": "metric.errors",
     "Plan": "rotable.plan",
     "UnreachableError": "optimizer.problem.goal",
     "load": "rotable.workbook",
+    **dict.fromkeys(["evaluate", "optimize", "simulate", "sweep"], "rotable.api"),
+    **dict.fromkeys(["check", "example", "template"], "rotable.inputs"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'rotable' has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "rotable.api")), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from metric.precision import PRECISION
 
 from rotable.cli import options as opt
-from rotable.cli.terminal import exit_status, prepare_streams
+from rotable.cli.terminal import exit_status, guarded_streams
 from rotable.version import __version__
 
 app = typer.Typer(
@@ -20,8 +21,8 @@ app = typer.Typer(
 
 
 def main() -> None:
-    prepare_streams()
-    app(prog_name="rotable")
+    with guarded_streams():
+        app(prog_name="rotable")
 
 
 def _print_version(asked: bool) -> None:
@@ -50,13 +51,19 @@ def optimize(
     method: opt.Method = "greedy",
     measure: opt.Measure = "joint",
     keep_stock: opt.KeepStock = False,
+    move_stock: opt.MoveStock = False,
     keep_priorities: opt.KeepPriorities = False,
     servers: opt.Servers = False,
     time_limit: opt.TimeLimit = None,
     verify: opt.Verify = False,
+    seed: opt.Seed = 0,
     assets: opt.Assets = None,
     time_unit: opt.TimeUnit = None,
     column: opt.Columns = None,
+    history: opt.History = None,
+    learn_rates: opt.LearnRates = False,
+    idle_when_down: opt.IdleWhenDown = False,
+    cannibalise: opt.Cannibalise = False,
     as_json: opt.Json = False,
     output: opt.Output = None,
     report: opt.Report = None,
@@ -64,7 +71,7 @@ def optimize(
     """Choose stock and repair priorities, for a target or a budget."""
     with exit_status():
         from optimizer.problem.options import Options
-        from rotable.cli.plans import Request
+        from rotable.cli.request import Request, planning
 
         options = Options(
             target=target,
@@ -74,12 +81,21 @@ def optimize(
             method=method,
             measure=measure,
             keep_stock=keep_stock,
+            move_stock=move_stock,
             keep_priorities=keep_priorities,
             servers=servers,
             time_limit=time_limit,
+            seed=seed,
         )
-        request = Request(file, assets, time_unit, column, as_json, output, report)
-        request.optimize(options, verify)
+        request = Request(
+            file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
+        )
+        request.plan(
+            lambda fleet, bar: planning().optimized(fleet, options, verify, bar),
+            as_json,
+            output,
+            report,
+        )
 
 
 @app.command()
@@ -88,18 +104,31 @@ def evaluate(
     shop_method: Annotated[
         str, typer.Option(metavar="NAME", help="Solve the shops with this method of rotable queue.")
     ] = "auto",
+    seed: opt.Seed = 0,
     assets: opt.Assets = None,
     time_unit: opt.TimeUnit = None,
     column: opt.Columns = None,
+    history: opt.History = None,
+    learn_rates: opt.LearnRates = False,
+    idle_when_down: opt.IdleWhenDown = False,
+    cannibalise: opt.Cannibalise = False,
     as_json: opt.Json = False,
     output: opt.Output = None,
     report: opt.Report = None,
 ) -> None:
-    """Rate the workbook's own stock and priorities."""
+    """See what the workbook's own stock and priorities deliver."""
     with exit_status():
-        from rotable.cli.plans import Request
+        from rotable.cli.request import Request, planning
 
-        Request(file, assets, time_unit, column, as_json, output, report).evaluate(shop_method)
+        request = Request(
+            file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
+        )
+        request.plan(
+            lambda fleet, bar: planning().evaluated(fleet, shop_method, seed, bar),
+            as_json,
+            output,
+            report,
+        )
 
 
 @app.command()
@@ -108,23 +137,31 @@ def simulate(
     seed: opt.Seed = 0,
     precision: Annotated[
         float, typer.Option(metavar="P", help="Half-width of availability's 95% interval.")
-    ] = 0.002,
-    idle_when_down: Annotated[
-        bool, typer.Option("--idle-when-down", help="No failures on assets that are down.")
-    ] = False,
+    ] = PRECISION,
     assets: opt.Assets = None,
     time_unit: opt.TimeUnit = None,
     column: opt.Columns = None,
+    history: opt.History = None,
+    learn_rates: opt.LearnRates = False,
+    idle_when_down: opt.IdleWhenDown = False,
+    cannibalise: opt.Cannibalise = False,
     as_json: opt.Json = False,
     output: opt.Output = None,
     report: opt.Report = None,
 ) -> None:
-    """Rate the workbook's own stock and priorities by simulation."""
+    """Simulate the workbook's own stock and priorities."""
     with exit_status():
-        from rotable.cli.plans import Request
+        from rotable.cli.request import Request, planning
 
-        request = Request(file, assets, time_unit, column, as_json, output, report)
-        request.simulate(seed, precision, idle_when_down)
+        request = Request(
+            file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
+        )
+        request.plan(
+            lambda fleet, bar: planning().simulated(fleet, seed, precision, bar),
+            as_json,
+            output,
+            report,
+        )
 
 
 @app.command()
@@ -144,17 +181,23 @@ def sweep(
     target_fill_rate: opt.FillRate = None,
     target_backorders: opt.Backorders = None,
     keep_stock: opt.KeepStock = False,
+    move_stock: opt.MoveStock = False,
     keep_priorities: opt.KeepPriorities = False,
     servers: opt.Servers = False,
+    seed: opt.Seed = 0,
     assets: opt.Assets = None,
     time_unit: opt.TimeUnit = None,
     column: opt.Columns = None,
+    history: opt.History = None,
+    learn_rates: opt.LearnRates = False,
+    idle_when_down: opt.IdleWhenDown = False,
+    cannibalise: opt.Cannibalise = False,
     as_json: opt.Json = False,
 ) -> None:
     """See what the plan delivers, and what the goal costs, if demand or repair times change."""
     with exit_status():
         from optimizer.problem.options import Options
-        from rotable.cli.plans import Request
+        from rotable.cli.request import Request
         from rotable.cli.sweep import run
 
         if demand is None and repair_time is None:
@@ -165,11 +208,16 @@ def sweep(
             target_fill_rate=target_fill_rate,
             target_backorders=target_backorders,
             keep_stock=keep_stock,
+            move_stock=move_stock,
             keep_priorities=keep_priorities,
             servers=servers,
+            seed=seed,
         )
         factors = opt.factors(demand, "--demand"), opt.factors(repair_time, "--repair-time")
-        run(Request(file, assets, time_unit, column).load(), options, *factors, as_stocked, as_json)
+        request = Request(
+            file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
+        )
+        run(request, options, *factors, as_stocked, as_json)
 
 
 @app.command()
@@ -178,14 +226,21 @@ def check(
     assets: opt.Assets = None,
     time_unit: opt.TimeUnit = None,
     column: opt.Columns = None,
+    history: opt.History = None,
+    learn_rates: opt.LearnRates = False,
+    idle_when_down: opt.IdleWhenDown = False,
+    cannibalise: opt.Cannibalise = False,
     as_json: opt.Json = False,
 ) -> None:
     """Say how the workbook was understood, and list every problem."""
     with exit_status():
         from rotable.cli.check import run
+        from rotable.cli.request import Request
 
-        columns = opt.column_names(column)
-        run(file, assets=assets, time_unit=time_unit, columns=columns, as_json=as_json)
+        request = Request(
+            file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
+        )
+        run(file, as_json=as_json, **request.keywords)
 
 
 @app.command()
@@ -205,19 +260,7 @@ def queue(
     with exit_status():
         from rotable.cli.queue import run
 
-        if report is None:
-            run(file, method, joint, as_json, seed)
-            return
-        from rotable.cli.plans import REPORT_SUFFIXES
-        from rotable.cli.terminal import tell
-        from rotable.report import write_queue_report
-        from rotable.workbook.base.output import check_output, replace_whole
-
-        check_output(report, [file], REPORT_SUFFIXES)
-        shop, result = run(file, method, joint, as_json, seed)
-        with replace_whole(report) as temporary:
-            write_queue_report(shop, result, temporary)
-        tell(f"Wrote {report}")
+        run(file, method, joint, as_json, seed, report)
 
 
 @app.command()

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 _GOAL, _INPUT, _OUTPUT = "Goal (give at most one)", "Reading the workbook", "Output"
+_RULES = "How the fleet is run"
+REPORT_SUFFIXES = (".html", ".htm")
 
 
 def share(text: str) -> float:
@@ -54,6 +56,35 @@ Columns = Annotated[
         metavar="THEIRS=OURS",
         help='Read a header as one of our columns: "Net price=unit_cost". May be repeated.',
         rich_help_panel=_INPUT,
+    ),
+]
+History = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="A removal log or monthly usage, to estimate demand from.",
+        rich_help_panel=_INPUT,
+    ),
+]
+LearnRates = Annotated[
+    bool,
+    typer.Option(
+        "--learn-rates", help="Let the history update stated rates too.", rich_help_panel=_INPUT
+    ),
+]
+
+IdleWhenDown = Annotated[
+    bool,
+    typer.Option(
+        "--idle-when-down", help="Nothing fails on an asset that is down.", rich_help_panel=_RULES
+    ),
+]
+Cannibalise = Annotated[
+    bool,
+    typer.Option(
+        "--cannibalise",
+        help="Units are moved between assets, to keep the fewest down.",
+        rich_help_panel=_RULES,
     ),
 ]
 
@@ -118,6 +149,10 @@ KeepStock = Annotated[
     bool,
     typer.Option("--keep-stock", help="Keep owned stock where it is; a budget counts purchases."),
 ]
+MoveStock = Annotated[
+    bool,
+    typer.Option("--move-stock", help="Spend the least on top of owned stock, which may be moved."),
+]
 KeepPriorities = Annotated[
     bool, typer.Option("--keep-priorities", help="Keep the workbook's priorities.")
 ]
@@ -132,4 +167,4 @@ Verify = Annotated[
     bool,
     typer.Option("--verify", help="Simulate the plan, and the one that ignoring queues would buy."),
 ]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the simulation.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of any simulation.")]

@@ -10,6 +10,7 @@ from rich.table import Table
 
 from queues import Queue, QueueResult, read_queue, result_json, solve
 from queues.runtime.arrays import Floats
+from rotable.cli.options import REPORT_SUFFIXES
 from rotable.cli.terminal import console, print_json, printable, tell
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
@@ -18,19 +19,28 @@ _LIKELIEST = 10
 
 
 def run(
-    file: Path, method: str, joint: bool, as_json: bool, seed: int
-) -> tuple[Queue, QueueResult]:
+    file: Path, method: str, joint: bool, as_json: bool, seed: int, report: Path | None = None
+) -> None:
     """Warnings go to standard error. A QueueError is left for the caller to report."""
+    if report:
+        from rotable.workbook.base.output import check_output
+
+        check_output(report, [file], REPORT_SUFFIXES)
     queue = read_queue(file)
     result = solve(queue, method, detail="joint" if joint else "full", seed=seed)
     result = replace(result, warnings=(*_unused_keys(queue), *result.warnings))
+    if report:
+        from rotable.report import write_queue_report
+
+        write_queue_report(queue, result, report)
     if as_json:
         print_json(result_json(queue, result, joint))
     else:
         _summarise(queue, result)
     for warning in result.warnings:
         tell(f"Warning: {warning}")
-    return queue, result
+    if report:
+        tell(f"Wrote {report}")
 
 
 def _unused_keys(queue: Queue) -> list[str]:

@@ -3,10 +3,9 @@
 import shlex
 from pathlib import Path
 
-from metric.errors import InputError
 from rotable.cli.terminal import console, print_json, tell
-from rotable.services.examples import EXAMPLES, example_path
-from rotable.workbook.base.output import check_output, replace_whole
+from rotable.services import starters
+from rotable.services.examples import EXAMPLES
 
 
 def list_examples(as_json: bool) -> None:
@@ -22,28 +21,12 @@ def list_examples(as_json: bool) -> None:
 
 
 def write_example(name: str, path: Path | None, force: bool, as_json: bool) -> None:
-    source = example_path(name.removesuffix(".xlsx"))
-    path, content = path or Path(source.name), source.read_bytes()
-    check_output(path, [], (".xlsx",))
-    _protect(path, force or (path.is_file() and path.read_bytes() == content))
-    with replace_whole(path) as temporary:
-        temporary.write_bytes(content)
-    _done(path, "Next: rotable optimize", as_json)
+    _done(starters.write_example(name, path, force), "Next: rotable optimize", as_json)
 
 
 def write_blank(path: Path, force: bool, as_json: bool) -> None:
-    from rotable.workbook.template import write_template
-
-    check_output(path, [], (".xlsx",))
-    _protect(path, force)
-    write_template(path)
+    starters.write_blank(path, force)
     _done(path, "Fill it in, then: rotable check", as_json)
-
-
-def _protect(path: Path, may_replace: bool) -> None:
-    """The file may be one that the user has since filled in."""
-    if path.exists() and not may_replace:
-        raise InputError(f"{path} already exists. Choose another name, or replace it with --force.")
 
 
 def _done(path: Path, next_step: str, as_json: bool) -> None:

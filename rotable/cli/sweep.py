@@ -1,57 +1,52 @@
 """`sweep`: the table of what-ifs."""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.table import Table
 
-from metric.fleet.fleet import Fleet
-from metric.threads import one_blas_thread
 from optimizer.problem.options import Options
-from optimizer.studies.sweep import Sweep, sweep
-from rotable.cli.plans import compile_notice
-from rotable.cli.terminal import console, print_json, printable, progress_bar, tell
-from rotable.results.decisions import money
+from rotable.cli.request import Request, planning
+from rotable.cli.terminal import compile_notice, console, print_json, printable, progress_bar
+from rotable.results.wording import money, percent, percent_decimals
+
+if TYPE_CHECKING:
+    from optimizer.studies.sweep import Sweep, WhatIf
 
 
 def run(
-    fleet: Fleet,
+    request: Request,
     options: Options,
     demand: list[float],
     repair_time: list[float],
     as_stocked: bool,
     as_json: bool,
 ) -> None:
-    with progress_bar() as progress, compile_notice(), one_blas_thread():
-        found = sweep(fleet, options, demand, repair_time, as_stocked=as_stocked, progress=progress)
+    with progress_bar() as progress:
+        fleet = request.load()
+        with compile_notice():
+            found = planning().swept(fleet, options, demand, repair_time, as_stocked, progress)
     if as_json:
         rows = [asdict(row) for row in found.rows]
         print_json({"cost": found.plan.cost, "rows": rows, "warnings": list(fleet.warnings)})
     else:
         _show(found)
-    for warning in fleet.warnings:
-        tell(f"Warning: {warning}")
+    request.close(fleet, fleet.warnings)
 
 
-def _show(found: Sweep) -> None:
-    def cell(value: float | None, form: str) -> str:
-        return "–" if value is None else format(value, form)
-
+def _show(found: "Sweep") -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     headers = ("Demand", "Repair time", "Busiest shop", "Plan delivers", "New plan costs", "Top-up")
     for header in headers:
         table.add_column(header.replace(" ", "\n", 1), justify="right", overflow="fold")
     goal = found.goal
     for row in found.rows:
-        delivers = cell(row.availability, ".2%")
-        if goal.target is None:
-            fill = goal.target_fill_rate is not None
-            delivers = cell(row.fill_rate, ".2%") if fill else cell(row.backorders, ".3f")
         table.add_row(
             f"× {row.demand:g}",
             f"× {row.repair_time:g}",
-            cell(row.utilisation, ".1%"),
-            "overloaded" if row.overloaded else delivers,
+            "–" if row.utilisation is None else f"{row.utilisation:.1%}",
+            _delivered(row, goal),
             *("–" if amount is None else money(amount) for amount in (row.cost, row.top_up)),
         )
     screen = console()
@@ -62,3 +57,14 @@ def _show(found: Sweep) -> None:
         if row.note:
             place = f"Demand × {row.demand:g}, repair time × {row.repair_time:g}"
             screen.print(printable(f"{place}: {row.note}"))
+
+
+def _delivered(row: "WhatIf", goal: Options) -> str:
+    """On the goal's own measure."""
+    from rotable.results.indicators import of_goal
+
+    own = of_goal(goal)
+    if (level := getattr(row, own.key)) is None:
+        return "overloaded" if row.overloaded else "–"
+    decimals = percent_decimals([goal.target, goal.target_fill_rate])
+    return percent(level, decimals) if own.is_share else f"{level:.3f}"

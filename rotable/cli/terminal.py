@@ -1,8 +1,6 @@
 """Standard output, standard error and the exit status."""
 
-import io
 import json
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +10,7 @@ import typer
 
 from metric.errors import InputError
 from metric.progress import Progress, silent
+from rotable.cli.streams import guard_streams
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -19,11 +18,25 @@ if TYPE_CHECKING:
 BAD_INPUT, OUT_OF_REACH, INTERRUPTED = 2, 3, 130
 
 
-def prepare_streams() -> None:
-    """A console that lacks a character of a part number gets an escape, not a crash."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+@contextmanager
+def guarded_streams() -> Iterator[None]:
+    """A closed or full standard output stops no work, and gets one plain message at the end.
+
+    A reader that leaves early, as `head` does, leaves the exit status as it is. Output that was
+    wanted and could not be stored is a failure.
+    """
+    outlet, status = guard_streams(), None
+    try:
+        yield
+    except SystemExit as stop:
+        status = stop.code
+    sys.stdout.flush()
+    if outlet and outlet.was_closed:
+        tell("Standard output was closed before everything was printed.")
+    elif outlet and outlet.failure:
+        tell(f"Cannot write to standard output: {str(outlet.failure.strerror).lower()}.")
+        status = status or BAD_INPUT
+    sys.exit(status)
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -54,12 +67,9 @@ def exit_status() -> Iterator[None]:
     """Turn what can go wrong into a plain message and the documented status."""
     try:
         yield
-        sys.stdout.flush()
     except KeyboardInterrupt:
         tell("Stopped.")
         raise typer.Exit(INTERRUPTED) from None
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except MemoryError:
         tell("There is not enough memory for this input. Free some, or split the parts list.")
         raise typer.Exit(BAD_INPUT) from None
@@ -96,3 +106,23 @@ def progress_bar() -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task("Reading", total=1)
         yield lambda stage, done: bar.update(task, description=stage, completed=min(done, 0.99))
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Say why the first run on a machine is slow."""
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                tell("Compiling for this machine. That is done only once.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        yield

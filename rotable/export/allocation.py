@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 from metric.fleet.flow import flow
 from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
+from rotable.workbook.base.output import replace_whole
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 
 
-def write_allocation(outcome: PlanResult, path: Path) -> None:
+def write_allocation(result: PlanResult, path: Path) -> None:
     """A row for each item and site with demand or stock."""
-    fleet, figures = outcome.fleet, outcome.figures
+    fleet, figures = result.fleet, result.figures
     # Stock that is given up needs its row of 0, or the one in Items would count again.
-    item, site = at = np.nonzero((flow(fleet).demand > 0) | (fleet.stock + outcome.given.stock > 0))
+    item, site = at = np.nonzero((flow(fleet).demand > 0) | (fleet.stock + result.given.stock > 0))
     measured = {
         "unit_cost": fleet.unit_cost[item],
         "value": fleet.unit_cost[item] * fleet.stock[at],
@@ -38,7 +39,10 @@ def write_allocation(outcome: PlanResult, path: Path) -> None:
         },
     }
     # Excel takes a file for UTF-8 only if it starts with the byte order mark.
-    with Path(path).open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+    with (
+        replace_whole(path) as temporary,
+        temporary.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(columns)
         writer.writerows(zip(*columns.values(), strict=True))

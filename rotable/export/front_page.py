@@ -1,13 +1,15 @@
 """The Summary sheet."""
 
 import textwrap
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from rotable.export.fields import money_format, share_format
 from rotable.export.layout import NAVY
-from rotable.export.results import SHARE, money_format
-from rotable.results.decisions import Changes, money, percent
-from rotable.results.headlines import checks, headlines, margin, scope, title
+from rotable.results.headlines import checks, headlines, scope, title
 from rotable.results.plan_result import PlanResult
+from rotable.results.premises import premises
+from rotable.results.wording import margin, money
 from rotable.version import __version__
 from rotable.workbook.exported import HEADING
 from rotable.workbook.styling import Book
@@ -24,8 +26,11 @@ _GUIDE = {
     "Allocation": "how many spares of each item to hold, and where",
     "Purchases": "what to buy and to move, and what is left over",
     "Priorities": "each shop's order of work",
+    "Repair card": "which waiting item a free server takes, by what is on its shelf",
     "Shop loads": "how busy each shop is, and what one more server would save",
     "Site results": "each site's availability and stock",
+    "Type results": "the availability of each type of asset, at each site",
+    "Floors": "what each floor asks, what is reached, and what it costs",
     "Curve": "what more money, or less, would buy",
     "Settings": "and the sheets after it: the input, with this plan in force",
 }
@@ -61,8 +66,15 @@ class _Page:
         self.row += 1
 
 
-def add_summary(book: Book, outcome: PlanResult, todo: Changes, source_name: str) -> None:
-    fleet, sheet = outcome.fleet, book.add_sheet("Summary")
+def fill_summary(
+    book: Book,
+    sheet: Any,
+    result: PlanResult,
+    source_name: str,
+    sheets: Collection[str],
+    warnings: Sequence[str],
+) -> None:
+    """`sheets` names the other result sheets that were written."""
     for column, width in enumerate(_WIDTHS):
         sheet.set_column(column, column, width)
     sheet.hide_gridlines(2)
@@ -70,38 +82,42 @@ def add_summary(book: Book, outcome: PlanResult, todo: Changes, source_name: str
     sheet.set_row(0, 26)
     page = _Page(book, sheet)
     page.text(HEADING, bold=True, font_size=16, font_color=NAVY)
-    page.text(title(outcome), bold=True)
-    page.text(scope(fleet))
+    page.text(title(result), bold=True)
+    page.text(scope(result.fleet))
     page.text(f"Made by Rotable {__version__}" + (f" from {source_name}" if source_name else ""))
-
-    page.section("Result")
-    forms = {
-        "money": money_format(fleet),
-        "share": SHARE,
-        "points": '0.00" points"',
-        "number": "#,##0.000",
-    }
-    for line in headlines(outcome, todo):
-        value = "–" if line.value is None else line.value
-        page.line(line.label, value, forms[line.kind], line.remark)
-    if found := checks(outcome):
-        page.section("Checked by simulation")
-    for each in found:
-        remark = f"{margin(each.simulated.half_width)} points; promised {percent(each.promised)}"
-        remark += f" for {money(each.cost)}"
-        page.line(each.plan, each.simulated.availability, SHARE, remark)
-    if warnings := outcome.warnings:
+    _figures(page, result)
+    if warnings:
         page.section("Warnings")
     for warning in warnings:
         page.text(warning, font_color="#9C5700")
-    if outcome.figures.measures:
-        page.section("Availability by each measure")
-        for name, level in outcome.figures.measures.items():
-            page.line(name, level, SHARE, _MEASURES.get(name, ""))
+    if result.figures.measures and result.fleet.size_known:
+        page.section("Availability by each measure, by analysis")
+        for name, level in result.figures.measures.items():
+            page.line(name, level, share_format(result.decimals), _MEASURES.get(name, ""))
 
     page.section("Sheets")
     link = book.style(font_color="#0563C1", underline=1)
-    for name, content in _GUIDE.items():
+    for name in (*sheets, "Settings"):
         sheet.write_url(page.row, 0, f"internal:'{name}'!A1", link, name)
-        book.write(sheet, page.row, 1, content, book.style(font_color="#595959"))
+        book.write(sheet, page.row, 1, _GUIDE[name], book.style(font_color="#595959"))
         page.row += 1
+
+
+def _figures(page: _Page, result: PlanResult) -> None:
+    forms = {
+        "money": money_format(result.fleet),
+        "share": share_format(result.decimals),
+        "points": '0.00" points"',
+        "number": "#,##0.000",
+    }
+    page.section("Result")
+    for line in headlines(result):
+        value = "–" if line.value is None else line.value
+        page.line(line.label, value, forms[line.kind], line.remark)
+    for premise in premises(result):
+        page.text(premise, font_color="#595959")
+    if found := checks(result):
+        page.section("Checked by simulation")
+    for each in found:
+        remark = f"{margin(each.half_width)} points; promised {result.percent(each.promised)}"
+        page.line(each.plan, each.simulated, forms["share"], f"{remark} for {money(each.cost)}")

@@ -1,5 +1,6 @@
-"""Columns of figures that line up, in Excel and in LibreOffice, and are never too narrow."""
+"""Cells that keep their value, in columns that line up and are never too narrow."""
 
+import datetime
 import math
 import re
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from queues.runtime.arrays import Floats
+from rotable.workbook.base.grid import Formatted, column_letters
 from rotable.workbook.styling import Book, Field
 
 NAVY = "#1F3A5F"
@@ -17,8 +19,27 @@ _MARGIN, _WIDEST = 4, 60
 _SIGNIFICANT, _MOST_DECIMALS = 4, 10
 _PADDING = "_)" * 4
 
+LONGEST_TEXT = 32_767
+"""What a cell can hold."""
+_DAY_ZERO, _LEAP_ERROR = datetime.datetime(1899, 12, 31), datetime.date(1900, 3, 1)
+
 
 class PlanBook(Book):
+    def __init__(self, workbook: Any) -> None:
+        super().__init__(workbook)
+        self.cut: list[str] = []
+        """The cells whose text was too long, such as "Notes!B2"."""
+
+    def write(self, sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
+        if isinstance(value, str) and len(value) > LONGEST_TEXT:
+            self.cut.append(f"{sheet.name}!{column_letters(column)}{row + 1}")
+        elif isinstance(value, Formatted):
+            style = self.style(num_format=value.number_format)
+            value = float(value)
+        elif isinstance(value, datetime.date) and value.toordinal() < _LEAP_ERROR.toordinal():
+            value, style = _before_march_1900(value), self.style(num_format="yyyy-mm-dd hh:mm")
+        super().write(sheet, row, column, value, style)
+
     def style(self, **properties: object) -> Any:
         """LibreOffice drops the indent of a figure beside another, but not a format's padding."""
         if "num_format" in properties and properties.pop("indent", 0):
@@ -32,6 +53,14 @@ class PlanBook(Book):
         """A General column of figures gets the same decimals throughout."""
         fitted = [_fitted(field) for field in fields]
         return super().add_table(name, fitted, frozen_columns=frozen_columns, filtered=filtered)
+
+
+def _before_march_1900(value: datetime.date) -> float | str:
+    """Mostly a small number in a date's format. XlsxWriter takes 1 January for a bare time."""
+    if value.year < 1900:
+        return value.isoformat()
+    time = value.time() if isinstance(value, datetime.datetime) else datetime.time()
+    return (datetime.datetime.combine(value, time) - _DAY_ZERO) / datetime.timedelta(days=1)
 
 
 def _fitted(field: Field) -> Field:

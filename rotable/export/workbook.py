@@ -1,23 +1,23 @@
 """The exported workbook: results, the input with the plan in force, and the user's own sheets."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from metric.errors import InputError
-from rotable.export import results
+from rotable.export import levels, shops, spares
 from rotable.export.curve import curve_fields, draw_curve
-from rotable.export.front_page import add_summary
+from rotable.export.front_page import fill_summary
 from rotable.export.inputs import input_tables
-from rotable.export.layout import NAVY, PlanBook
+from rotable.export.layout import LONGEST_TEXT, NAVY, PlanBook
+from rotable.export.own_sheets import add_own_sheets
 from rotable.export.settings import add_settings
-from rotable.results.decisions import Changes, changes
 from rotable.results.plan_result import PlanResult
 from rotable.workbook.base import limits
+from rotable.workbook.base.findings import counted, series
 from rotable.workbook.base.source import LoadedFleet, Source
-from rotable.workbook.exported import HEADING, RESULT_SHEETS
-from rotable.workbook.schema import ITEMS
+from rotable.workbook.exported import HEADING
+from rotable.workbook.schema import ITEMS, SETTINGS
 from rotable.workbook.styling import Field, new_workbook
-from rotable.workbook.values.words import key_of
 
 Tables = Mapping[str, list[Field]]
 
@@ -27,68 +27,101 @@ _WHEN_EMPTY = {
     "Shop loads": "There are no shops: every repair starts at once.",
     "Curve": "Only rotable optimize draws the curve.",
 }
-_FROZEN_COLUMNS = {"Purchases": 2, "Curve": 0}
+"""Any other result sheet is left out when it has no rows."""
+_FROZEN_COLUMNS = {"Purchases": 2, "Repair card": 2, "Curve": 0}
 
 
-def write_workbook(outcome: PlanResult, path: Path) -> None:
-    """Write a workbook that `rotable.load` reads back as the plan."""
-    if not isinstance(outcome.given, LoadedFleet):
+def write_workbook(result: PlanResult, path: Path) -> tuple[str, ...]:
+    """Write a workbook that `rotable.load` reads back as the plan.
+
+    Returns a warning for whatever of the user's a spreadsheet cannot hold.
+    """
+    if not isinstance(result.given, LoadedFleet):
         raise InputError("Only a fleet from rotable.load can be exported as a workbook.")
-    source, optimum, todo = outcome.given.source, outcome.optimum, changes(outcome)
-    reported, inputs = _result_tables(outcome, source, todo), input_tables(outcome.fleet, source)
-    _check_size({**reported, **inputs})
+    source, optimum = result.given.source, result.optimum
+    reported, inputs = _result_tables(result, source), input_tables(result.fleet, source)
+    _check_size({**reported, **inputs}, source)
     with new_workbook(path) as empty:
         book = PlanBook(empty.workbook)
         book.workbook.set_properties({"title": HEADING})
-        add_summary(book, outcome, todo, source.name)
-        for name, fields in reported.items():
-            frozen, filled = _FROZEN_COLUMNS.get(name, 1), bool(fields[0].values)
-            filtered = filled and name != "Curve"
-            sheet = book.add_table(name, fields, frozen_columns=frozen, filtered=filtered)
-            if not filled:
-                book.write(sheet, 1, 0, _WHEN_EMPTY[name], book.style(italic=True))
-            elif name == "Curve":
-                draw_curve(book.workbook, sheet, fields)
-        for sheet in book.workbook.worksheets():
-            sheet.set_tab_color(NAVY)
+        summary = book.add_sheet("Summary")
+        _add_results(book, result, reported)
         add_settings(book, source, optimum.options if optimum else None)
         for name, fields in inputs.items():
             book.add_table(name, fields)
-        for name, rows in _own_sheets(source):
-            sheet = book.add_rows(name, rows)
-            sheet.set_landscape()
-            sheet.fit_to_pages(1, 0)
+        _hide_inputs(book, source)
+        add_own_sheets(book, source)
+        lost = _cut_text(book.cut)
+        fill_summary(book, summary, result, source.name, reported, [*result.warnings, *lost])
         for sheet in book.workbook.worksheets():
             sheet.set_footer("&L&A&RPage &P of &N")
+    return lost
 
 
-def _result_tables(outcome: PlanResult, source: Source, todo: Changes) -> Tables:
-    own, optimum = source.sheets[ITEMS.name].own_columns, outcome.optimum
+def _result_tables(result: PlanResult, source: Source) -> Tables:
+    own, optimum = source.sheets[ITEMS.name].own_columns, result.optimum
+    tables = {
+        "Allocation": spares.allocation(result, own),
+        "Purchases": spares.purchases(result.fleet, result.changes, own),
+        "Priorities": shops.priorities(result),
+        "Repair card": shops.repair_card(result.fleet),
+        "Shop loads": shops.shop_loads(result),
+        "Site results": levels.site_results(result),
+        "Type results": levels.type_results(result),
+        "Floors": levels.floor_results(result),
+        "Curve": curve_fields(result, optimum) if optimum else [Field("Plan", (), "@", width=40)],
+    }
     return {
-        "Allocation": results.allocation(outcome, own),
-        "Purchases": results.purchases(outcome.fleet, todo, own),
-        "Priorities": results.priorities(outcome),
-        "Shop loads": results.shop_loads(outcome),
-        "Site results": results.site_results(outcome, todo),
-        "Curve": curve_fields(outcome, optimum) if optimum else [Field("Plan", (), "@", width=40)],
+        name: fields for name, fields in tables.items() if fields[0].values or name in _WHEN_EMPTY
     }
 
 
-def _check_size(tables: Tables) -> None:
-    """XlsxWriter would drop the rows past a sheet's end without a word."""
-    way_out = "Write the allocation to a .csv file instead."
+def _add_results(book: PlanBook, result: PlanResult, tables: Tables) -> None:
     for name, fields in tables.items():
-        if (rows := len(fields[0].values)) >= limits.ROWS:
+        frozen, filled = _FROZEN_COLUMNS.get(name, 1), bool(fields[0].values)
+        filtered = filled and name != "Curve"
+        sheet = book.add_table(name, fields, frozen_columns=frozen, filtered=filtered)
+        if not filled:
+            book.write(sheet, 1, 0, _WHEN_EMPTY[name], book.style(italic=True))
+        elif name == "Curve":
+            draw_curve(book.workbook, sheet, result, fields)
+    for sheet in book.workbook.worksheets():
+        sheet.set_tab_color(NAVY)
+
+
+def _hide_inputs(book: PlanBook, source: Source) -> None:
+    titles = {SETTINGS.name: SETTINGS.name} | {n: each.title for n, each in source.sheets.items()}
+    for sheet in book.workbook.worksheets():
+        if titles.get(sheet.name) in source.hidden_sheets:
+            sheet.hide()
+
+
+def _cut_text(cells: list[str]) -> tuple[str, ...]:
+    if not (cells := list(dict.fromkeys(cells))):
+        return ()
+    named = series(cells[:5] + [f"{len(cells) - 5:,} more"] * (len(cells) > 5))
+    return (
+        f"A cell holds at most {LONGEST_TEXT:,} characters, so the exported plan cuts the text of "
+        f"{counted(len(cells), 'cell')} short: {named}. Keep your own file for the whole text.",
+    )
+
+
+def _check_size(tables: Tables, source: Source) -> None:
+    """XlsxWriter drops what is past a sheet's end, and the reader refuses too large a file."""
+    way_out = "Write the allocation to a .csv file instead."
+    spans = {name: (len(fields[0].values) + 1, len(fields)) for name, fields in tables.items()}
+    own = {name: (len(r), max(map(len, r), default=0)) for name, r in source.own_sheets.items()}
+    sizes = [*spans.items(), *own.items()]
+    for name, (rows, columns) in sizes:
+        if rows > limits.ROWS or columns > limits.COLUMNS:
             raise InputError(
-                f"The plan's {name} sheet needs {rows:,} rows, and a sheet has "
-                f"{limits.ROWS - 1:,}. {way_out}"
+                f"The plan's {name} sheet needs {rows:,} rows of {columns:,} columns, and a sheet "
+                f"has {limits.ROWS:,} of {limits.COLUMNS:,}. {way_out}"
             )
-    if sum(len(fields) * len(fields[0].values) for fields in tables.values()) > limits.CELLS:
-        raise InputError(f"The plan has more than {limits.CELLS:,} cells. {way_out}")
-
-
-def _own_sheets(source: Source) -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
-    """One that has a result sheet's name, or Excel's reserved History, gets another."""
-    taken = {key_of(name) for name in (*RESULT_SHEETS, "History")}
-    for name, rows in source.own_sheets.items():
-        yield f"{name} (yours)" if key_of(name) in taken else name, rows
+    # The margin is for Summary and Settings.
+    if sum(rows * columns for _, (rows, columns) in sizes) > 0.99 * limits.CELLS:
+        raise InputError(
+            f"The plan has more than the {limits.CELLS:,} cells that are read. {way_out}"
+        )
+    if limits.too_many_sheets(["Summary", SETTINGS.name, *(name for name, _ in sizes)]):
+        raise InputError(f"The plan has more sheets than are read. {way_out}")

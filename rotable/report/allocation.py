@@ -7,16 +7,15 @@ import numpy as np
 from metric.fleet.fleet import NO_SHOP
 from metric.fleet.flow import flow
 from queues.runtime.arrays import Floats
-from rotable.report.breakdown import is_buying
-from rotable.results.decisions import Changes, money_decimals
 from rotable.results.plan_result import PlanResult
 from rotable.results.tables import ranked
+from rotable.results.wording import money_decimals
 
 
-def allocation(outcome: PlanResult, todo: Changes) -> dict[str, Any]:
+def allocation(result: PlanResult) -> dict[str, Any]:
     """A row for each item and site with demand, stock, or stock today. table.js reads it."""
-    fleet, figures, flows = outcome.fleet, outcome.figures, flow(outcome.fleet)
-    owned = outcome.given.stock
+    fleet, figures, flows = result.fleet, result.figures, flow(result.fleet)
+    owned, todo = result.given.stock, result.changes
     item, site = at = np.nonzero((flows.demand > 0) | (fleet.stock > 0) | (owned > 0))
     shop = np.where(flows.repairs > 0, fleet.shop, NO_SHOP)[at]
     rank = (fleet.priority * ranked(fleet))[at]
@@ -28,9 +27,9 @@ def allocation(outcome: PlanResult, todo: Changes) -> dict[str, Any]:
         moved[move.item, move.destination] += move.units
     optional = {
         "site": (site, len(fleet.sites) > 1),
-        "owned": (owned[at], is_buying(outcome)),
+        "owned": (owned[at], result.is_buying),
         "move": (moved[at], bool(todo.moves)),
-        "buy": (bought[at], is_buying(outcome)),
+        "buy": (bought[at], result.is_buying),
         "shop": (shop, bool((shop != NO_SHOP).any())),
         "rank": (rank, bool(rank.any())),
     }

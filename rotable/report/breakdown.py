@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from metric.fleet.fleet import Fleet
+from metric.fleet.flow import flow
 from queues.runtime.arrays import Floats
+from rotable.results.floors import half_width_at, is_met
 from rotable.results.plan_result import PlanResult
 
 _LISTED = 10
@@ -40,40 +42,53 @@ class SiteRow:
     spares: int
     value: float
     availability: float
+    half_width: float | None
     floor: float
 
+    @property
+    def short(self) -> bool:
+        return not is_met(self.floor, self.availability, self.half_width)
 
-def is_buying(outcome: PlanResult) -> bool:
-    """Whether what is spent differs from what is stocked."""
-    return outcome.optimum is not None and bool(outcome.given.stock.any())
 
-
-def spending(outcome: PlanResult, purchases_only: bool) -> Breakdown:
-    fleet = outcome.fleet
+def spending(result: PlanResult, purchases_only: bool) -> Breakdown:
+    fleet = result.fleet
     units = fleet.stock.sum(axis=1)
     if purchases_only:
-        units = np.maximum(units - outcome.given.stock.sum(axis=1), 0)
+        units = np.maximum(units - result.given.stock.sum(axis=1), 0)
     return _by_item(fleet, units * fleet.unit_cost)
 
 
-def downtime(outcome: PlanResult) -> Breakdown:
-    """In assets down. An asset that lacks two items counts for both."""
-    fleet = outcome.fleet
-    return _by_item(fleet, np.nan_to_num(outcome.figures.unavailability) @ fleet.assets)
+def downtime(result: PlanResult) -> Breakdown:
+    """In assets down. An asset that lacks two items counts for both.
+
+    With no fleet size, it is in units missing from assets.
+    """
+    fleet = result.fleet
+    if not fleet.size_known:
+        demand = flow(fleet).demand
+        from_assets = fleet.failure_rate / np.where(demand > 0, demand, 1)
+        return _by_item(fleet, np.nansum(result.figures.item_backorders * from_assets, axis=1))
+    return _by_item(fleet, np.nan_to_num(result.figures.unavailability) @ fleet.assets)
 
 
-def site_rows(outcome: PlanResult) -> list[SiteRow]:
+def site_rows(result: PlanResult) -> list[SiteRow]:
     """Empty for a lone site, which the decision has covered."""
-    fleet = outcome.fleet
-    columns = (
-        fleet.assets,
-        fleet.stock.sum(axis=0),
-        fleet.unit_cost @ fleet.stock,
-        outcome.figures.site_availability,
-        fleet.min_availability,
-    )
-    rows = zip(fleet.sites, *(column.tolist() for column in columns), strict=True)
-    return [SiteRow(*row) for row in rows] if len(fleet.sites) > 1 else []
+    fleet = result.fleet
+    assets, figures = fleet.assets, result.figures
+    spares, value = fleet.stock.sum(axis=0), fleet.unit_cost @ fleet.stock
+    rows = [
+        SiteRow(
+            name,
+            int(assets[site]),
+            int(spares[site]),
+            float(value[site]),
+            float(figures.site_availability[site]),
+            half_width_at(figures.site_half_width, site),
+            float(fleet.min_availability[site]),
+        )
+        for site, name in enumerate(fleet.sites)
+    ]
+    return rows if len(rows) > 1 else []
 
 
 def _by_item(fleet: Fleet, amount: Floats) -> Breakdown:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from rotable.report.curves import availability_of
-from rotable.results.decisions import percent
-from rotable.results.headlines import margin
-from rotable.results.plan_result import CLOSE, Estimate, PlanResult
+from metric.fleet.figures import Figures
+from rotable.results.indicators import leading
+from rotable.results.plan_result import CLOSE, PlanResult
+from rotable.results.wording import margin
 
 
 @dataclass(frozen=True)
@@ -23,49 +23,48 @@ class Promise:
     cost: float
     promised: float
     delivered: float
-    simulated: Estimate | None
+    simulated: Figures | None
 
 
-def verdict(outcome: PlanResult) -> Verdict | None:
-    """None where no simulation ran."""
-    if outcome.verification:
-        found = outcome.verification.plan
-    elif outcome.command == "simulate":
-        found = Estimate(outcome.figures.availability, vars(outcome.figures)["half_width"])
+def verdict(result: PlanResult) -> Verdict | None:
+    """A simulation against what it checks. None where no simulation checked anything."""
+    if result.verification:
+        simulated, checked = result.verification.plan, result.figures
+    elif result.analysis:
+        simulated, checked = result.figures, result.analysis
     else:
         return None
-    worked_out = outcome.analysis.availability
-    gap = found.availability - worked_out
+    lead = leading(result.fleet)
+    other = "the model" if checked.basis == "analysis" else "the promise"
+    half_width, gap = lead.half_width(simulated) or 0.0, lead.of(simulated) - lead.of(checked)
     text = (
-        f"It gives {percent(found.availability)} {margin(found.half_width)} points (95% interval); "
-        f"the model gives {percent(worked_out)}."
+        f"It gives {result.percent(lead.of(simulated))} {margin(half_width)} points "
+        f"(95% interval); {other} gives {result.percent(lead.of(checked))}."
     )
-    if outcome.idle_when_down:
-        heading = "Simulated with no failures on assets that are down."
-        return Verdict(gap > -CLOSE, heading, f"{text} The model lets them go on failing.")
-    if abs(gap) <= found.half_width:
-        return Verdict(True, "Simulation agrees with the model.", text)
+    error = half_width + (lead.half_width(checked) or 0.0)
+    if abs(gap) <= error:
+        return Verdict(True, f"Simulation agrees with {other}.", text)
     side = "more" if gap > 0 else "less"
-    if abs(gap) <= found.half_width + CLOSE:
-        return Verdict(True, f"Simulation gives slightly {side} than the model.", text)
-    heading = f"Simulation gives {side} than the model."
+    if abs(gap) <= error + CLOSE:
+        return Verdict(True, f"Simulation gives slightly {side} than {other}.", text)
+    heading = f"Simulation gives {side} than {other}."
     return Verdict(gap > 0, heading, f"{text} Trust the simulation.")
 
 
-def promises(outcome: PlanResult) -> list[Promise]:
+def promises(result: PlanResult) -> list[Promise]:
     """The unlimited-capacity plan, then Rotable's. Empty if the goal is out of either's reach."""
-    best, classic, checked = outcome.best, outcome.classic, outcome.verification
-    if best is None or classic is None:
+    best, baseline, checked = result.best, result.baseline, result.verification
+    if best is None or baseline is None:
         return []
-    reached = availability_of(best)
-    name = "This plan" if outcome.optimum else "Optimised plan"
+    reached = best.figures.availability
+    name = "This plan" if result.optimum else "Optimised plan"
     return [
         Promise(
             "Unlimited-capacity plan",
-            classic.fleet.cost,
-            classic.promised,
-            classic.delivered,
-            checked.classic if checked else None,
+            baseline.fleet.cost,
+            baseline.promised,
+            baseline.delivered,
+            checked.baseline if checked else None,
         ),
-        Promise(name, best.solution.cost, reached, reached, checked.plan if checked else None),
+        Promise(name, best.fleet.cost, reached, reached, checked.plan if checked else None),
     ]

@@ -1,9 +1,8 @@
-"""The cost–availability curve in Matplotlib."""
+"""The curve of what money buys, in Matplotlib."""
 
 from typing import TYPE_CHECKING
 
-from metric.threads import one_blas_thread
-from rotable.report.curves import picture
+from rotable.report.curves import mark_text, picture
 from rotable.results.plan_result import PlanResult
 
 if TYPE_CHECKING:
@@ -13,10 +12,9 @@ _COLOUR = {"plan": "#14608c", "fcfs": "#6f7b87", "today": "#b45309"}
 _MARKER = {"plan": "o", "fcfs": "s", "today": "D"}
 
 
-def plot_curve(outcome: PlanResult, ax: "Axes | None" = None) -> "Axes":
-    """Draw on `ax`, or on a new figure. A plan that was only rated is set beside the optimum."""
-    with one_blas_thread():
-        found = picture(outcome)
+def plot_curve(result: PlanResult, ax: "Axes | None" = None) -> "Axes":
+    """Draw on `ax`, or on a new figure."""
+    found = picture(result)
     if ax is None:
         from matplotlib import pyplot
 
@@ -24,7 +22,7 @@ def plot_curve(outcome: PlanResult, ax: "Axes | None" = None) -> "Axes":
     for curve in found.curves:
         ax.plot(
             [point.cost for point in curve.points],
-            [point.availability for point in curve.points],
+            [found.indicator.on_curve(point) for point in curve.points],
             "--" if curve.style == "fcfs" else "-",
             color=_COLOUR[curve.style],
             linewidth=2,
@@ -33,14 +31,14 @@ def plot_curve(outcome: PlanResult, ax: "Axes | None" = None) -> "Axes":
     for mark in found.marks:
         ax.plot(
             mark.cost,
-            mark.availability,
+            mark.level,
             _MARKER[mark.style],
             color=_COLOUR[mark.style],
             markersize=9,
             markeredgecolor="white",
             clip_on=False,
             zorder=4 if mark is found.marks[0] else 3,
-            label=f"{mark.name}: {mark.figures(outcome.fleet.currency)}",
+            label=f"{mark.name}: {mark_text(result, mark, result.fleet.currency)}",
         )
     for side, scale in ((ax.xaxis, found.x), (ax.yaxis, found.y)):
         side.set_ticks(*zip(*scale.ticks, strict=True))

@@ -9,8 +9,8 @@ import numpy as np
 from queues import Queue, QueueResult, WaitingTime
 from queues.runtime.arrays import Floats
 from rotable.report.chart import Chart, axis, percent_label
-from rotable.report.rendering import figure, write_page
-from rotable.results.decisions import percent
+from rotable.report.rendering import render_page, write_page
+from rotable.results.wording import figure, percent
 from rotable.workbook.base.findings import counted
 
 _MOST_ROWS, _MOST_CHARTS, _MOST_CORRELATED, _MOST_TIPS = 200, 12, 24, 200
@@ -42,8 +42,7 @@ def write_queue_report(queue: Queue, result: QueueResult, path: str | os.PathLik
             if result.class_distribution and queue.classes > 1
         ],
     }
-    write_page(
-        path,
+    page = render_page(
         "queue.html",
         queue=queue,
         result=result,
@@ -59,6 +58,7 @@ def write_queue_report(queue: Queue, result: QueueResult, path: str | os.PathLik
         },
         waits=_waits(result.waiting_time) if result.waiting_time else None,
     )
+    write_page(path, page)
 
 
 def _strongest(result: QueueResult, shown: list[int]) -> float:

@@ -1,15 +1,15 @@
 """Filling the templates. Everything is escaped, so that users' text stays text."""
 
-import math
 import os
 from datetime import date
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rotable.results import decisions
+from rotable.results import wording
+from rotable.results.wording import figure
 from rotable.version import __version__
 from rotable.workbook.base.findings import counted
+from rotable.workbook.base.output import replace_whole
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -19,24 +19,19 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
-def write_page(path: str | os.PathLike[str], template: str, **values: Any) -> None:
-    page = render(template, version=__version__, written=date.today(), **values)
-    # A file's name can hold bytes that are no text at all.
-    Path(path).write_text(page, encoding="utf-8", errors="replace", newline="\n")
+def render_page(template: str, **values: Any) -> str:
+    return render(template, version=__version__, written=date.today(), **values)
+
+
+def write_page(path: str | os.PathLike[str], page: str) -> None:
+    with replace_whole(path) as temporary:
+        # A file's name can hold bytes that are no text at all.
+        temporary.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
 def money(amount: float, currency: str = "") -> str:
     """An amount that stays on one line with its currency."""
-    return decisions.money(amount, currency).replace(" ", "\N{NO-BREAK SPACE}", 1)
-
-
-def figure(value: float | None, digits: int = 3) -> str:
-    """To `digits` significant digits, with no exponent unless it is tiny. None or NaN is a dash."""
-    if value is None or not math.isfinite(value):
-        return "–"
-    if abs(value) < 1e-4:
-        return f"{value:z.2g}"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return wording.money(amount, currency).replace(" ", "\N{NO-BREAK SPACE}", 1)
 
 
 def mean_count(value: float) -> str:
@@ -59,8 +54,9 @@ def _environment() -> "Environment":
     environment.filters.update(
         counted=counted,
         figure=figure,
+        margin=wording.margin,
         mean_count=mean_count,
-        percent=decisions.percent,
+        percent=wording.percent,
         whole="{:,}".format,
     )
     return environment

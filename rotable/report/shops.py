@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from metric.fleet.flow import flow
-from rotable.results.decisions import priority_lists
 from rotable.results.plan_result import PlanResult
+from rotable.results.priorities import ranks_in_use
 
 _NAMES_IN_ALL, _FEWEST_NAMES = 400, 12
 """The allocation holds every list whole, so the lists here are cut to keep the page short."""
@@ -31,6 +31,7 @@ class ShopRow:
     discipline: str
     load: float
     utilisation: float
+    overtime_chance: float | None
     repair_time: float
     wait: float
     server_saving: float | None
@@ -39,13 +40,13 @@ class ShopRow:
     """Empty where the shop works first come first served."""
 
 
-def shop_rows(outcome: PlanResult) -> list[ShopRow]:
+def shop_rows(result: PlanResult) -> list[ShopRow]:
     """Busiest first. Times are means over the shop's repairs."""
-    fleet, figures, flows = outcome.fleet, outcome.figures, flow(outcome.fleet)
-    savings = outcome.best.server_savings if outcome.best else {}
-    ranked = {each.shop: each.ranks for each in priority_lists(fleet) if len(each.ranks) > 1}
+    fleet, figures, flows = result.fleet, result.figures, flow(result.fleet)
+    savings = result.best.server_savings if result.best else {}
+    ranked = {each.shop: each.ranks for each in ranks_in_use(fleet)}
     most = max(_NAMES_IN_ALL // max(sum(map(len, ranked.values())), 1), _FEWEST_NAMES)
-    work = flows.repairs * fleet.repair_time
+    work, overtime = flows.repairs * fleet.repair_time, figures.overtime_chance
 
     def mean_wait(items: list[int], site: int) -> float:
         # A simulation has no wait for an item that it never saw repaired.
@@ -77,6 +78,7 @@ def shop_rows(outcome: PlanResult) -> list[ShopRow]:
                 discipline=shop.discipline,
                 load=load,
                 utilisation=float(figures.utilisation[index]),
+                overtime_chance=None if overtime is None else float(overtime[index]),
                 repair_time=load / repairs if repairs else np.nan,
                 wait=mean_wait(members, shop.site),
                 server_saving=savings.get(index),

@@ -6,8 +6,11 @@ from typing import Literal
 
 from metric.fleet.fleet import Fleet
 from optimizer.planning.optimize import PlanSearchResult
-from rotable.results.decisions import Changes, money, percent, priority_lists
-from rotable.results.plan_result import Estimate, PlanResult
+from rotable.results.indicators import leading
+from rotable.results.plan_result import PlanResult
+from rotable.results.priorities import priority_saving, ranks_in_use
+from rotable.results.rules import rules_in_use
+from rotable.results.wording import margin, money, percent
 from rotable.workbook.base.findings import counted
 
 
@@ -20,76 +23,102 @@ class Headline:
     remark: str = ""
 
 
-def title(outcome: PlanResult) -> str:
-    if outcome.optimum:
-        return f"The plan for {outcome.optimum.options.describe()}"
-    how = "simulated" if outcome.command == "simulate" else "rated"
+@dataclass(frozen=True)
+class Check:
+    """A plan's promise beside its simulation, on the leading indicator."""
+
+    plan: str
+    cost: float
+    promised: float
+    simulated: float
+    half_width: float
+
+
+def title(result: PlanResult) -> str:
+    if result.optimum:
+        return f"The plan for {result.optimum.options.describe()}"
+    how = "simulated" if result.figures.basis == "simulation" else "evaluated"
     return f"The given stock and priorities, {how}"
 
 
 def scope(fleet: Fleet) -> str:
     """Such as "23 items, 1 site, 20 assets; money in EUR"."""
-    sizes = {"item": len(fleet.items), "site": len(fleet.sites), "asset": int(fleet.assets.sum())}
+    assets = counted(int(fleet.assets.sum()), "asset") if fleet.size_known else "no fleet size"
+    if len(fleet.types.names) > 1:
+        assets += f" of {len(fleet.types.names):,} types"
     currency = f"; money in {fleet.currency}" if fleet.currency else ""
-    return ", ".join(counted(size, noun) for noun, size in sizes.items()) + currency
+    items, sites = counted(len(fleet.items), "item"), counted(len(fleet.sites), "site")
+    return f"{items}, {sites}, {assets}{currency}"
 
 
-def headlines(outcome: PlanResult, todo: Changes) -> list[Headline]:
-    """Nothing here starts an optimisation."""
-    figures, optimum = outcome.figures, outcome.optimum
-    found = [*_availability(outcome), _cost(outcome.fleet)]
+def headlines(result: PlanResult) -> list[Headline]:
+    figures, optimum = result.figures, result.optimum
+    met = "of failures are met from the shelf"
+    if not result.fleet.size_known and figures.fill_rate_half_width is not None:
+        met = f"{margin(figures.fill_rate_half_width)} points (95% interval)"
+    fill_rate = Headline("Fill rate", figures.fill_rate, "share", met)
+    found = [_cost(result.fleet)]
+    if result.is_buying:
+        found += _from_today(result)
     if optimum:
-        if outcome.given.stock.any():
-            found += _from_today(outcome, todo)
-        found += [*_priorities(outcome, optimum), *_bound(outcome.fleet.cost, optimum)]
+        found += [*_priorities(optimum), *_other_plans(result), *_bound(result.fleet.cost, optimum)]
+    found = (
+        [*_availability(result), *found, fill_rate]
+        if result.fleet.size_known
+        else [fill_rate, *found]
+    )
+    missing = "units are missing from assets"
+    found.append(Headline("Backorders", figures.backorders, "number", missing))
+    counting = (rule for rule in rules_in_use(result) if rule.per_year is not None)
+    return found + [Headline(rule.name, rule.per_year, "number", rule.asks) for rule in counting]
+
+
+def headline_text(result: PlanResult, line: Headline) -> str:
+    if line.value is None:
+        return "-"
+    return {
+        "money": money(line.value),
+        "share": result.percent(line.value),
+        "points": f"{line.value:.2f} points",
+        "number": f"{line.value:,.{2 if line.value >= 1 else 4}f}",
+    }[line.kind]
+
+
+def checks(result: PlanResult) -> list[Check]:
+    """Empty unless the plan was verified."""
+    verified, lead, baseline = result.verification, leading(result.fleet), result.baseline
+    if verified is None:
+        return []
+    plans = [("This plan", result.fleet.cost, lead.of(result.figures), verified.plan)]
+    if verified.baseline and baseline:
+        name = "Unlimited-capacity plan"
+        plans.append((name, baseline.fleet.cost, baseline.promised, verified.baseline))
     return [
-        *found,
-        Headline("Fill rate", figures.fill_rate, "share", "of failures are met from the shelf"),
-        Headline("Backorders", figures.backorders, "number", "units are missing from assets"),
+        Check(name, cost, promised, lead.of(simulated), lead.half_width(simulated) or 0.0)
+        for name, cost, promised, simulated in plans
     ]
 
 
-@dataclass(frozen=True)
-class Check:
-    """A plan's promise beside its simulation."""
-
-    plan: str
-    cost: float
-    promised: float
-    simulated: Estimate
-
-
-def checks(outcome: PlanResult) -> list[Check]:
-    """Empty unless the plan was verified."""
-    verified = outcome.verification
-    if verified is None:
-        return []
-    found = [Check("This plan", outcome.fleet.cost, outcome.figures.availability, verified.plan)]
-    if verified.classic and (classic := outcome.classic):
-        name = "Unlimited-capacity plan"
-        found.append(Check(name, classic.fleet.cost, classic.promised, verified.classic))
-    return found
-
-
-def margin(half_width: float) -> str:
-    """Such as "± 0.18", in percentage points. A simulation's error never shows as none."""
-    return f"± {max(100 * half_width, 0.01 if half_width else 0):.2f}"
-
-
-def _availability(outcome: PlanResult) -> Iterator[Headline]:
-    figures, assets = outcome.figures, int(outcome.fleet.assets.sum())
+def _availability(result: PlanResult) -> Iterator[Headline]:
+    figures, assets = result.figures, int(result.fleet.assets.sum())
     remark = f"on average {assets * (1 - figures.availability):,.2f} of {assets:,} assets are down"
-    if (half_width := getattr(figures, "half_width", None)) is not None:
+    if (half_width := figures.half_width) is not None:
         remark = f"{margin(half_width)} points (95% interval)"
     yield Headline("Availability", figures.availability, "share", remark)
-    if outcome.optimum and (measure := outcome.optimum.options.measure) != "joint":
-        level = outcome.analysis.measures[measure]
+    if figures.availability_range:
+        low, high = figures.availability_range
+        yield Headline("Range, low", low, "share", "1 chance in 10 that the true rates give less")
+        yield Headline("Range, high", high, "share", "1 chance in 10 that they give more")
+    if result.optimum and (measure := result.optimum.options.measure) != "joint":
+        level = figures.measures[measure]
         yield Headline(measure, level, "share", "the measure that the plan was chosen for")
-    if not outcome.optimum and (target := outcome.fleet.target_availability) is not None:
-        short = target - figures.availability
-        remark = f"missed by {max(100 * short, 0.01):.2f} points" if short > 1e-9 else "met"
+    if not result.optimum and (target := result.fleet.target_availability) is not None:
+        short, decimals = target - figures.availability, result.decimals
+        remark = f"missed by {max(100 * short, 10**-decimals):.{decimals}f} points"
         if half_width and abs(short) < half_width:
             remark = "within the simulation's error"
+        elif short <= 1e-12:
+            remark = "met"
         yield Headline("Target", target, "share", remark)
 
 
@@ -101,46 +130,57 @@ def _cost(fleet: Fleet) -> Headline:
     return Headline("Cost", fleet.cost, "money", remark)
 
 
-def _from_today(outcome: PlanResult, todo: Changes) -> Iterator[Headline]:
+def _from_today(result: PlanResult) -> Iterator[Headline]:
+    todo, least = result.changes, result.least_purchase_cost
     remark = counted(sum(lot.units for lot in todo.purchases), "spare")
     if servers := sum(each.servers for each in todo.servers):
         remark += f" and {counted(servers, 'server')}"
     if moved := sum(move.units for move in todo.moves):
         remark += f", after moving {moved:,} between sites"
-    yield Headline("To buy", outcome.purchase_cost, "money", remark)
+    yield Headline("To buy", todo.cost, "money", remark)
+    if least is not None:
+        remark = "to buy if every owned spare counts as free"
+        yield Headline("With --move-stock", least, "money", remark)
     if spare := sum(lot.units for lot in todo.surplus):
-        remark = f"{counted(spare, 'spare')} owned, not needed; see --keep-stock"
+        remark = f"{counted(spare, 'spare')} owned, not needed"
         yield Headline("Surplus", sum(lot.value for lot in todo.surplus), "money", remark)
-    if today := outcome.today:
-        remark = f"availability with what is owned, worth {money(outcome.given.cost)}"
-        yield Headline("Today", today.availability, "share", remark)
+    if today := result.today:
+        lead = leading(result.fleet)
+        remark = f"{lead.name} with what is owned, worth {money(result.given.cost)}"
+        yield Headline("Today", lead.of(today), "share", remark)
 
 
-def _priorities(outcome: PlanResult, optimum: PlanSearchResult) -> Iterator[Headline]:
-    """Priorities that were kept as given can do harm."""
-    fcfs, reached = optimum.fcfs, optimum.fcfs_availability
-    if fcfs is None or reached is None:
-        if any(len(found.ranks) > 1 for found in priority_lists(outcome.fleet)):
+def _priorities(optimum: PlanSearchResult) -> Iterator[Headline]:
+    saving = priority_saving(optimum)
+    if saving is None:
+        if ranks_in_use(optimum.fleet):
             remark = "first come first served does not reach the goal"
             yield Headline("Priorities save", None, "money", remark)
-    elif optimum.options.budget is not None:
-        gain = 100 * (outcome.figures.availability - reached)
-        remark = f"first come first served reaches {percent(reached)}"
-        yield Headline(f"Priorities {'gain' if gain >= 0 else 'lose'}", abs(gain), "points", remark)
+    elif saving.points is not None:
+        remark = f"first come first served reaches {percent(saving.fcfs_availability)}"
+        yield Headline(f"Priorities {saving.verb}", abs(saving.points), "points", remark)
     else:
-        saving = round(fcfs.cost - outcome.fleet.cost, 6)
-        remark = f"first come first served needs {money(fcfs.cost)}"
-        if saving > 0:
-            remark = f"{percent(saving / fcfs.cost, 1)}; {remark}"
-        label = f"Priorities {'save' if saving >= 0 else 'cost'}"
-        yield Headline(label, abs(saving), "money", remark)
+        remark = f"first come first served needs {money(saving.fcfs.cost)}"
+        if saving.money > 0:
+            remark = f"{percent(saving.money / saving.fcfs.cost, 1)}; {remark}"
+        yield Headline(f"Priorities {saving.verb}", abs(saving.money), "money", remark)
+
+
+def _other_plans(result: PlanResult) -> Iterator[Headline]:
+    if result.total_floor_cost is not None:
+        remark = "against the same goal with no floor"
+        yield Headline("Floors cost", result.total_floor_cost, "money", remark)
+    if result.sharing_saving is not None:
+        remark = "against planning each type of asset alone"
+        yield Headline("Sharing saves", result.sharing_saving, "money", remark)
 
 
 def _bound(cost: float, optimum: PlanSearchResult) -> Iterator[Headline]:
     bound, options = optimum.lower_bound, optimum.options
+    provable = options.budget is None and optimum.figures.basis == "analysis"
     if bound is not None:
         gap = max(cost - bound, 0) / cost if cost else 0.0
         remark = f"gap {gap:.2%}; holds at these priorities and servers"
         yield Headline("Lower bound", bound, "money", remark)
-    elif options.method == "greedy" and options.budget is None and cost > 0:
+    elif provable and options.method == "greedy" and cost > 0:
         yield Headline("Lower bound", None, "money", "--method milp may prove one")

@@ -1,46 +1,50 @@
 """Everything known about one plan: what the tables, the summary, the export and the report read."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Flag, auto
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
-from metric.analysis.evaluate import evaluate
-from metric.errors import InputError
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
-from metric.threads import one_blas_thread
-from optimizer.planning.optimize import PlanSearchResult, optimize
-from optimizer.problem.goal import UnreachableError
-from optimizer.problem.options import DEFAULT_TARGET, Options
-from optimizer.studies.baseline import BaselinePlan, vari_metric_plan
+from optimizer.planning.optimize import PlanSearchResult
+from optimizer.studies.baseline import BaselinePlan
+from rotable.results.changes import Changes, changes
+from rotable.results.wording import percent, percent_decimals
 
 CLOSE = 0.005
 """Half a point beyond its own error, a simulation still counts as close to the model."""
 
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated availability, with the half-width of its 95% interval."""
-
-    availability: float
-    half_width: float
+FloorKey = tuple[int | None, int | None, int | None]
+"""The asset type, the site and the item that a floor is on; None where it names none."""
 
 
-@dataclass(frozen=True)
+class Comparison(Flag):
+    """What an output may set beside a plan. Each takes an evaluation or an optimisation."""
+
+    NONE = 0
+    TODAY = auto()
+    ANALYSIS = auto()
+    OPTIMUM = auto()
+    BASELINE = auto()
+    FLOORS = auto()
+    SHARING = auto()
+    RULES = auto()
+
+
+@dataclass(frozen=True, eq=False)
 class Verification:
     """The plan, and the plan that ignores queues, both simulated."""
 
-    plan: Estimate
-    classic: Estimate | None
+    plan: Figures
+    baseline: Figures | None
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class PlanResult:
-    """The cached parts can take as long as an optimisation, and are worked out when first asked."""
+    """Data only: `rotable.services` does the work, and reading this starts none."""
 
     command: Literal["optimize", "evaluate", "simulate"]
     given: Fleet
@@ -48,10 +52,34 @@ class PlanResult:
     fleet: Fleet
     """With the plan's stock, priorities and servers."""
     figures: Figures
-    """`Simulated` after `simulate`, otherwise `Figures`."""
     optimum: PlanSearchResult | None = None
+    seed: int = 0
+    least_purchase_cost: float | None = None
+    """What the same goal would take with `move_stock`."""
     verification: Verification | None = None
-    idle_when_down: bool = False
+    export_warnings: tuple[str, ...] = ()
+    """What a spreadsheet could not hold of the user's own cells."""
+
+    compared: Comparison = Comparison.NONE
+    """Which of the fields below have been worked out."""
+    today: Figures | None = None
+    """The stock and priorities before an optimisation. None where a shop is overloaded today."""
+    analysis: Figures | None = None
+    """The plan by formula, after `simulate`."""
+    rival: PlanSearchResult | None = None
+    """For a plan that was only evaluated, the optimum for the workbook's goal."""
+    baseline: BaselinePlan | None = None
+    """What a tool with unlimited shops would buy for the goal of `best`."""
+    floor_costs: Mapping[FloorKey, float] = field(default_factory=dict)
+    total_floor_cost: float | None = None
+    sharing_saving: float | None = None
+    """Against planning each type of asset alone."""
+    rule_savings: Mapping[str, float | None] = field(default_factory=dict)
+    """By rule in use. None where the goal is out of reach without it."""
+
+    @property
+    def best(self) -> PlanSearchResult | None:
+        return self.optimum or self.rival
 
     @property
     def warnings(self) -> list[str]:
@@ -59,47 +87,23 @@ class PlanResult:
         return list(dict.fromkeys(text for part in parts if part for text in part.warnings))
 
     @property
-    def purchase_cost(self) -> float:
-        """What must be bought, once owned stock has been moved to where it is wanted."""
-        lacking = np.maximum(self.fleet.stock.sum(axis=1) - self.given.stock.sum(axis=1), 0)
-        servers = sum(
-            max((new.servers or 0) - (old.servers or 0), 0) * (new.server_cost or 0.0)
-            for new, old in zip(self.fleet.shops, self.given.shops, strict=True)
-        )
-        return float(self.fleet.unit_cost @ lacking) + servers
+    def is_buying(self) -> bool:
+        """Whether what is spent differs from what is stocked."""
+        return self.optimum is not None and bool(self.given.stock.any())
 
     @cached_property
-    def analysis(self) -> Figures:
-        """The plan by analysis, also after `simulate`."""
-        return self.figures if self.figures.measures else evaluate(self.fleet)
+    def changes(self) -> Changes:
+        return changes(self.given, self.fleet)
 
     @cached_property
-    def today(self) -> Figures | None:
-        """The workbook's own stock and priorities. None where a shop is overloaded today."""
-        if self.optimum is None:
-            return self.analysis
-        with suppress(InputError):
-            return evaluate(self.given, self.optimum.solution.problem.shops)
-        return None
-
-    @cached_property
-    def best(self) -> PlanSearchResult | None:
-        """This optimum or, for a plan that was only rated, the one for the workbook's goal."""
+    def decimals(self) -> int:
+        """Of a percentage that is set against the goal or a floor."""
+        fleet, types = self.fleet, self.fleet.types
+        goals = [fleet.target_availability]
         if self.optimum:
-            return self.optimum
-        target = self.given.target_availability
-        if target is None and self.given.budget is None:
-            target = DEFAULT_TARGET
-        with suppress(UnreachableError), one_blas_thread():
-            return optimize(self.given, Options(target=target))
-        return None
+            goals = [self.optimum.options.target, self.optimum.options.target_fill_rate]
+        floors = fleet.min_availability, fleet.min_fill_rate, types.type_floor, types.subfleet_floor
+        return percent_decimals([*goals, *(x for each in floors for x in each[each > 0].tolist())])
 
-    @cached_property
-    def classic(self) -> BaselinePlan | None:
-        """What a tool with unlimited shops would buy for the goal of `best`."""
-        if self.best is None:
-            return None
-        fleet = replace(self.best.solution.fleet, stock=self.given.stock)
-        with suppress(UnreachableError), one_blas_thread():
-            return vari_metric_plan(fleet, self.best.options, self.figures.availability)
-        return None
+    def percent(self, share: float) -> str:
+        return percent(share, self.decimals)

@@ -2,28 +2,43 @@
 
 import os
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
-from rotable.results.plan_result import PlanResult
+from metric.progress import Progress, part_of, silent
+from rotable.results.plan_result import Comparison, PlanResult
+from rotable.services.comparisons import FOR_EXPORT, FOR_REPORT, compared
 from rotable.workbook import LoadedFleet
-from rotable.workbook.base.output import check_output, replace_whole
+from rotable.workbook.base.output import check_output
 
 
-def write(outcome: PlanResult, path: str | os.PathLike[str], suffixes: Collection[str]) -> None:
-    """Replace the file whole or not at all, and never the input."""
-    given, suffix = outcome.given, Path(path).suffix.lower()
+def write(
+    result: PlanResult,
+    path: str | os.PathLike[str],
+    suffixes: Collection[str],
+    progress: Progress = silent,
+) -> PlanResult:
+    """Replace the file whole or not at all, and never an input.
+
+    Returns the result with the comparisons that the file needed, and with any warning about it.
+    """
+    given, path = result.given, Path(path)
     source = given.source.path if isinstance(given, LoadedFleet) else None
     check_output(path, [source] if source else [], suffixes)
-    with replace_whole(path) as temporary:
-        if suffix == ".xlsx":
-            from rotable.export import write_workbook
+    suffix = path.suffix.lower()
+    wanted = {".xlsx": FOR_EXPORT, ".csv": Comparison.NONE}.get(suffix, FOR_REPORT)
+    result = compared(result, wanted, part_of(progress, 0, 0.8))
+    progress(f"Writing {path.name}", 0.8)
+    if suffix == ".xlsx":
+        from rotable.export import write_workbook
 
-            write_workbook(outcome, temporary)
-        elif suffix == ".csv":
-            from rotable.export import write_allocation
+        return replace(result, export_warnings=write_workbook(result, path))
+    if suffix == ".csv":
+        from rotable.export import write_allocation
 
-            write_allocation(outcome, temporary)
-        else:
-            from rotable.report import write_report
+        write_allocation(result, path)
+    else:
+        from rotable.report import write_report
 
-            write_report(outcome, temporary)
+        write_report(result, path)
+    return result

@@ -8,6 +8,7 @@ import openpyxl
 import rotable
 from metric.analysis.evaluate import evaluate
 from rotable.results.plan_result import PlanResult
+from rotable.services.comparisons import FOR_EXPORT, compared
 from tests.rotable.workbook.books import book, parts, three_sites
 
 
@@ -33,11 +34,12 @@ def network(settings=None, items=None, **sheets):
 
 
 def optimised(source, **options):
-    return rotable.optimize(rotable.load(source), **options)._outcome
+    """With all that the summary and the export set beside it."""
+    return compared(rotable.optimize(rotable.load(source), **options)._result, FOR_EXPORT)
 
 
 def changed(given, stock=None, servers=None):
-    """An outcome whose plan is set by hand. `servers` gives the number added, by shop."""
+    """A result whose plan is set by hand. `servers` gives the number added, by shop."""
     shops = tuple(
         replace(shop, servers=shop.servers + added, added_servers=added)
         if (added := (servers or {}).get(index))

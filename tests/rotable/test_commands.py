@@ -58,6 +58,7 @@ def test_the_json_has_every_promised_key():
         "cost",
         "backorders",
         "fill_rate",
+        "basis",
         "stock",
         "sites",
         "shops",
@@ -65,7 +66,7 @@ def test_the_json_has_every_promised_key():
     }
     plan, simulated = as_json("optimize", fleet), as_json("simulate", fleet, "--precision", 0.01)
     assert set(plan) >= shared | {"measures", "curve", "lower_bound"}
-    assert set(simulated) == shared | {"half_width"}
+    assert set(simulated) == shared | {"half_width", "fill_rate_half_width"}
     assert list(plan["stock"][0]) == [
         *("item", "site", "stock", "priority"),
         *("pipeline_mean", "pipeline_variance", "backorders", "fill_rate"),

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import rotable
-from rotable.results.decisions import Lot, Move, changes, money, percent, priority_lists
-from rotable.results.plan_result import PlanResult
+from rotable.results.changes import Lot, Move, changes
+from rotable.results.priorities import priority_lists
+from rotable.results.wording import money, percent
 from tests.rotable.plans import changed, network, one_shop
 from tests.rotable.workbook.books import book, parts
 
@@ -17,14 +18,13 @@ def two_hubs():
 
 
 def between(fleet, before, after):
-    given, planned = (replace(fleet, stock=np.array(stock)) for stock in (before, after))
-    return PlanResult("optimize", given, planned, figures=None)
+    return changes(*(replace(fleet, stock=np.array(stock)) for stock in (before, after)))
 
 
 def test_stock_moves_to_the_nearest_site_before_any_is_bought():
     before = [[0, 1, 1, 0, 0], [0, 0, 0, 3, 0]]
     after = [[0, 0, 0, 1, 3], [1, 0, 0, 0, 0]]
-    todo = changes(between(two_hubs(), before, after))
+    todo = between(two_hubs(), before, after)
     assert todo.moves == [Move(0, 1, 3, 1), Move(0, 2, 4, 1), Move(1, 3, 0, 1)]
     assert todo.purchases == [Lot(item=0, site=4, units=2, value=200)]
     assert todo.surplus == [Lot(item=1, site=3, units=2, value=400)]
@@ -33,8 +33,7 @@ def test_stock_moves_to_the_nearest_site_before_any_is_bought():
 @pytest.mark.parametrize("seed", range(20))
 def test_carrying_out_the_changes_gives_the_plan_at_its_purchase_cost(seed):
     before, after = np.random.default_rng(seed).integers(0, 4, (2, 2, 5))
-    outcome = between(two_hubs(), before, after)
-    todo, stock = changes(outcome), before.copy()
+    todo, stock = between(two_hubs(), before, after), before.copy()
     for move in todo.moves:
         stock[move.item, move.origin] -= move.units
         stock[move.item, move.destination] += move.units
@@ -44,17 +43,17 @@ def test_carrying_out_the_changes_gives_the_plan_at_its_purchase_cost(seed):
     for lot in todo.purchases:
         stock[lot.item, lot.site] += lot.units
     assert np.array_equal(stock, after)
-    assert todo.cost == pytest.approx(outcome.purchase_cost)
+    assert todo.cost == np.maximum((after - before).sum(axis=1), 0) @ [100, 200]
 
 
 def test_servers_are_purchases_too():
-    outcome = changed(rotable.load(network()), servers={0: 2, 2: 1})
-    todo = changes(outcome)
+    result = changed(rotable.load(network()), servers={0: 2, 2: 1})
+    todo = result.changes
     assert [(each.shop, each.servers, each.cost) for each in todo.servers] == [
         (0, 2, 1400),
         (2, 1, 50),
     ]
-    assert todo.cost == outcome.purchase_cost == 1450
+    assert todo.cost == 1450
 
 
 def test_a_priority_list_holds_what_the_shop_repairs_first_rank_first():

@@ -19,15 +19,15 @@ TEXTS = ["=1+1", "00731", "https://example.com/a", "+5", "-A", "@SUM(A1)", "{=A1
 
 
 @pytest.fixture(scope="module")
-def outcome():
+def result():
     items = {"stock": [40, 0, 0], "Supplier": ["A", "B", "C"], "description": "Pump"}
     return optimised(network({"currency": "EUR"}, items), target=0.97, servers=True)
 
 
 @pytest.fixture(scope="module")
-def path(outcome, tmp_path_factory):
+def path(result, tmp_path_factory):
     path = tmp_path_factory.mktemp("export") / "plan.xlsx"
-    write_workbook(outcome, path)
+    write_workbook(result, path)
     return path
 
 
@@ -42,27 +42,27 @@ def test_results_come_first_and_then_the_input(sheets):
     assert ("format_version", 2) in sheets["Settings"]
 
 
-def test_the_summary_holds_the_figures_as_numbers(outcome, sheets):
+def test_the_summary_holds_the_figures_as_numbers(result, sheets):
     stated = {row[0]: row[1] for row in sheets["Summary"]}
-    assert stated["Availability"] == pytest.approx(outcome.figures.availability)
-    assert stated["Cost"] == outcome.fleet.cost
-    assert stated["To buy"] == outcome.purchase_cost
-    assert stated["a_inf"] == pytest.approx(outcome.figures.measures["a_inf"])
+    assert stated["Availability"] == pytest.approx(result.figures.availability)
+    assert stated["Cost"] == result.fleet.cost
+    assert stated["To buy"] == result.changes.cost
+    assert stated["a_inf"] == pytest.approx(result.figures.measures["a_inf"])
 
 
-def test_the_allocation_is_item_by_site(outcome, sheets):
-    fleet, rows = outcome.fleet, records(sheets["Allocation"])
+def test_the_allocation_is_item_by_site(result, sheets):
+    fleet, rows = result.fleet, records(sheets["Allocation"])
     assert [[row[site] for site in fleet.sites] for row in rows] == fleet.stock.tolist()
     assert sum(row["Value (EUR)"] for row in rows) == fleet.cost - fleet.server_cost
     assert [row["Supplier"] for row in rows] == ["A", "B", "C"]
 
 
-def test_purchases_add_up_and_carry_the_users_columns(outcome, sheets):
+def test_purchases_add_up_and_carry_the_users_columns(result, sheets):
     rows = records(sheets["Purchases"])
     assert {row["Action"] for row in rows} == {"Buy", "Add servers", "Move", "Surplus"}
-    assert sum(row["Cost (EUR)"] or 0 for row in rows) == outcome.purchase_cost
+    assert sum(row["Cost (EUR)"] or 0 for row in rows) == result.changes.cost
     assert sum(row["To buy (EUR)"] for row in records(sheets["Site results"])) == (
-        outcome.purchase_cost
+        result.changes.cost
     )
     moves = {(row["Item"], row["Moved from"], row["Supplier"]) for row in rows if row["Moved from"]}
     assert moves == {("P1", "Depot", "A")}
@@ -82,10 +82,10 @@ def test_a_shops_load_and_wait_are_those_of_the_m_m_1_queue(tmp_path):
     assert shop["Mean wait (days)"] == pytest.approx(3 * 0.6 / 0.4, rel=1e-3)
 
 
-def test_the_chart_is_drawn_from_the_curves_cells(outcome, path, sheets):
+def test_the_chart_is_drawn_from_the_curves_cells(result, path, sheets):
     rows = records(sheets["Curve"])
-    assert [row["Plan"] for row in rows[:3]] == ["This plan", "Without priorities", "Today"]
-    assert [row["Cost (EUR)"] for row in rows[3:]] == [each.cost for each in outcome.optimum.curve]
+    assert [row["Plan"] for row in rows[:3]] == ["This plan", "Without priorities", "Today's stock"]
+    assert [row["Cost (EUR)"] for row in rows[3:]] == [each.cost for each in result.optimum.curve]
     with zipfile.ZipFile(path) as archive:
         chart = archive.read("xl/charts/chart1.xml").decode()
     assert "scatterChart" in chart
@@ -110,12 +110,12 @@ def test_a_wide_figure_far_down_gets_room(tmp_path):
 
 
 def test_a_rated_plan_is_exported_without_optimising(tmp_path):
-    outcome = rotable.simulate(rotable.load(book()), precision=0.02)._outcome
-    write_workbook(outcome, tmp_path / "plan.xlsx")
+    result = rotable.simulate(rotable.load(book()), precision=0.02)._result
+    write_workbook(result, tmp_path / "plan.xlsx")
     sheets = sheets_of(tmp_path / "plan.xlsx")
-    assert "best" not in vars(outcome)
+    assert result.best is None
     assert "rotable optimize" in sheets["Curve"][1][0]
-    assert records(sheets["Site results"])[0]["±"] == pytest.approx(outcome.figures.half_width)
+    assert records(sheets["Site results"])[0]["±"] == pytest.approx(result.figures.half_width)
 
 
 def test_users_text_stays_text(tmp_path):
@@ -131,10 +131,10 @@ def test_users_text_stays_text(tmp_path):
     assert rotable.load(tmp_path / "plan.xlsx").items == tuple(TEXTS)
 
 
-def test_a_plan_too_long_for_a_sheet_is_refused_not_cut(outcome, tmp_path, monkeypatch):
+def test_a_plan_too_long_for_a_sheet_is_refused_not_cut(result, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 3)
-    with pytest.raises(rotable.InputError, match=r"Allocation sheet needs 3 rows.*\.csv"):
-        write_workbook(outcome, tmp_path / "plan.xlsx")
+    with pytest.raises(rotable.InputError, match=r"Allocation sheet needs 4 rows.*\.csv"):
+        write_workbook(result, tmp_path / "plan.xlsx")
     assert not list(tmp_path.iterdir())
 
 
@@ -156,11 +156,11 @@ def test_the_csv_serves_as_a_stock_sheet(tmp_path):
     source = network(
         items={"item": ["=1+1", "00731", "-A"], "stock": 6, "demand_rate": [0.1, 0.1, 0]}
     )
-    outcome = optimised(source)
+    result = optimised(source)
     for name, rows in source.items():
         write_csv(tmp_path / f"{name}.csv", as_rows(rows))
-    write_allocation(outcome, tmp_path / "Stock.csv")
+    write_allocation(result, tmp_path / "Stock.csv")
     back = rotable.load(tmp_path)
-    assert np.array_equal(back.stock, outcome.fleet.stock)
-    assert back.warnings == outcome.given.warnings
-    assert rotable.evaluate(back).availability == pytest.approx(outcome.figures.availability)
+    assert np.array_equal(back.stock, result.fleet.stock)
+    assert back.warnings == result.given.warnings
+    assert rotable.evaluate(back).availability == pytest.approx(result.figures.availability)

@@ -30,18 +30,18 @@ DATA = Path(__file__).parents[2] / "data"
 def export(tmp_path):
     """Export, check that it reads back and exports again unchanged, and give its sheets."""
 
-    def checked(outcome):
+    def checked(result):
         first, second = tmp_path / "first.xlsx", tmp_path / "second.xlsx"
-        write_workbook(outcome, first)
-        back, plan = rotable.load(first), outcome.fleet
+        write_workbook(result, first)
+        back, plan = rotable.load(first), result.fleet
         goal = {"target_availability": back.target_availability, "budget": back.budget}
         assert_same_fleet(
             *(replace(f, priority=f.priority * ranked(f), **goal) for f in (back, plan))
         )
         assert back.currency == plan.currency
-        assert len(back.warnings) <= len(outcome.given.warnings), back.warnings
+        assert len(back.warnings) <= len(result.given.warnings), back.warnings
         again = rotable.evaluate(back)
-        assert again.availability == pytest.approx(outcome.figures.availability, abs=1e-9)
+        assert again.availability == pytest.approx(result.figures.availability, abs=1e-9)
         assert again.cost == pytest.approx(plan.cost)
         again.to_excel(second)
         sheets, repeated = sheets_of(first), sheets_of(second)
@@ -85,11 +85,11 @@ def test_optimised_plans(export, source, options):
 
 def test_one_site_has_its_plan_in_items_alone(export):
     stock = [{"item": "p1", "stock": 9, "priority": 1, "Bin": "A7"}, {"item": "P2", "stock": 9}]
-    outcome = optimised(one_shop(stock=5) | {"Stock": stock})
-    sheets = export(outcome)
+    result = optimised(one_shop(stock=5) | {"Stock": stock})
+    sheets = export(result)
     items = records(sheets["Items"])
-    assert [row["stock"] for row in items] == outcome.fleet.stock[:, 0].tolist()
-    assert [row["priority"] for row in items] == outcome.fleet.priority[:, 0].tolist()
+    assert [row["stock"] for row in items] == result.fleet.stock[:, 0].tolist()
+    assert [row["priority"] for row in items] == result.fleet.priority[:, 0].tolist()
     assert records(sheets["Stock"]) == [{"item": "p1", "Bin": "A7"}]
 
 

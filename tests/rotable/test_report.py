@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import rotable
-from rotable.results.plan_result import Estimate, Verification
+from rotable.results.plan_result import Verification
 from tests.cases import depot_and_bases, fleet_of, item, workbook
 
 DEAR, CHEAP = item(0.2, 2, unit_cost=9000), item(0.1, 4, unit_cost=1000)
@@ -144,7 +144,7 @@ def test_a_shop_that_is_overloaded_today(report):
     fleet = fleet_of(item(0.6, 2, stock=1), servers=1, shop={"server_cost": 500})
     page = report(rotable.optimize(fleet, servers=True))
     assert "Add 1 server to Shop, for 500." in page.text
-    assert "Today's stock cannot be rated" in page.text
+    assert "Today's stock cannot be evaluated" in page.text
     assert "Today's stock" not in page.section("curve")
 
 
@@ -177,9 +177,10 @@ def test_a_simulated_plan_has_a_verdict(report):
     [(0.0005, "agrees with"), (-0.003, "gives slightly less than"), (-0.02, "gives less than")],
 )
 def test_the_verdict_follows_the_gap(report, gap, words):
-    outcome = rotable.optimize(busy_shop())._outcome
-    checked = Verification(Estimate(outcome.figures.availability + gap, 0.001), None, ())
-    page = report(rotable.Plan(replace(outcome, verification=checked)))
+    result = rotable.optimize(busy_shop())._result
+    found = replace(result.figures, availability=result.figures.availability + gap, half_width=1e-3)
+    checked = Verification(found, None, ())
+    page = report(rotable.Plan(replace(result, verification=checked)))
     assert f"Simulation {words} the model." in page.section("decision")
     assert ('class="notice good"' in page.source) == (gap > -0.01)
 
@@ -213,7 +214,9 @@ def test_users_text_is_escaped_in_the_page_and_the_notebook(report):
 
 def test_the_notebook_summary_optimises_nothing(monkeypatch):
     plan = rotable.evaluate(busy_shop(DEAR | {"stock": 1}))
-    monkeypatch.setattr("rotable.results.plan_result.optimize", lambda *_: pytest.fail("optimised"))
+    monkeypatch.setattr(
+        "rotable.services.comparisons.optimize", lambda *_: pytest.fail("optimised")
+    )
     assert f"Availability {plan.availability:.2%}" in Page(plan._repr_html_()).text
 
 

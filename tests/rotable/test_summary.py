@@ -12,10 +12,10 @@ from tests.rotable.plans import network, one_shop, optimised
 from tests.rotable.workbook.books import book, parts, three_sites
 
 
-def summary(outcome, width=200):
+def summary(result, width=200):
     """On a console with Rich's markup and emoji left on. Whatever is shown fits 80 columns."""
     screen = Console(file=io.StringIO(), width=width)
-    show(outcome, screen)
+    show(result, screen)
     text = screen.file.getvalue()
     assert max(map(cell_len, text.splitlines())) <= min(width, 80)
     return text
@@ -27,11 +27,11 @@ def line(text, start):
 
 
 def rated(source):
-    return rotable.evaluate(rotable.load(source))._outcome
+    return rotable.evaluate(rotable.load(source))._result
 
 
-def with_bound(outcome, bound):
-    return replace(outcome, optimum=replace(outcome.optimum, lower_bound=bound))
+def with_bound(result, bound):
+    return replace(result, optimum=replace(result.optimum, lower_bound=bound))
 
 
 @pytest.fixture(scope="module")
@@ -72,8 +72,8 @@ def test_with_a_budget_priorities_gain_availability():
 
 
 def test_kept_priorities_that_do_harm_are_not_called_a_saving():
-    outcome = optimised(one_shop(priority=[1, 2, 2]), target=0.97, keep_priorities=True)
-    assert line(summary(outcome), "Priorities").startswith("Priorities cost")
+    result = optimised(one_shop(priority=[1, 2, 2]), target=0.97, keep_priorities=True)
+    assert line(summary(result), "Priorities").startswith("Priorities cost")
 
 
 def test_the_gap_or_how_to_get_one(plan):
@@ -83,25 +83,25 @@ def test_the_gap_or_how_to_get_one(plan):
 
 
 def test_the_goals_own_measure_is_shown():
-    outcome = optimised(one_shop(), measure="a_inf")
-    assert f"{outcome.figures.measures['a_inf']:.2%}" in line(summary(outcome), "a_inf")
+    result = optimised(one_shop(), measure="a_inf")
+    assert f"{result.figures.measures['a_inf']:.2%}" in line(summary(result), "a_inf")
 
 
 def test_owned_stock_is_moved_and_the_rest_bought():
-    outcome = optimised(network(items={"stock": [40, 0, 0]}))
-    text = summary(outcome)
-    assert f"{outcome.purchase_cost:,.0f}" in line(text, "To buy")
-    assert f"{40 - outcome.fleet.stock[0].sum()} spares" in line(text, "Surplus")
-    assert re.search(rf"P1 +Depot +North +{outcome.fleet.stock[0, 1]}\n", text)
+    result = optimised(network(items={"stock": [40, 0, 0]}))
+    text = summary(result)
+    assert f"{result.changes.cost:,.0f}" in line(text, "To buy")
+    assert f"{40 - result.fleet.stock[0].sum()} spares" in line(text, "Surplus")
+    assert re.search(rf"P1 +Depot +North +{result.fleet.stock[0, 1]}\n", text)
 
 
 def test_servers_are_suggested_and_then_shown_as_bought():
     source = one_shop(shop={"server_cost": 10, "discipline": "fcfs"})
     assert "try --servers" in summary(optimised(source))
-    outcome = optimised(source, servers=True)
-    added = outcome.fleet.shops[0].added_servers
-    assert f"for {10 * added}" in line(summary(outcome), "Cost")
-    assert line(summary(outcome), "Bench").startswith(f"Bench {2 + added} {added} ")
+    result = optimised(source, servers=True)
+    added = result.fleet.shops[0].added_servers
+    assert f"for {10 * added}" in line(summary(result), "Cost")
+    assert line(summary(result), "Bench").startswith(f"Bench {2 + added} {added} ")
 
 
 def test_a_site_below_its_floor_is_pointed_out():
@@ -120,25 +120,25 @@ def test_a_rated_plan_is_set_against_the_workbooks_target():
 
 
 def test_a_simulation_shows_its_error():
-    outcome = rotable.simulate(rotable.load(one_shop(stock=2)), precision=0.02)._outcome
-    assert f"± {100 * outcome.figures.half_width:.2f}" in line(summary(outcome), "Availability")
+    result = rotable.simulate(rotable.load(one_shop(stock=2)), precision=0.02)._result
+    assert f"± {100 * result.figures.half_width:.2f}" in line(summary(result), "Availability")
 
 
 def test_verifying_sets_each_promise_beside_its_simulation():
-    outcome = optimised(one_shop(shop={"servers": 3}), verify=True)
-    text, checked, classic = summary(outcome), outcome.verification, outcome.classic
-    assert f"{outcome.figures.availability:.2%} {checked.plan.availability:.2%} ±" in line(
+    result = optimised(one_shop(shop={"servers": 3}), verify=True)
+    text, checked, baseline = summary(result), result.verification, result.baseline
+    assert f"{result.figures.availability:.2%} {checked.plan.availability:.2%} ±" in line(
         text, "This plan"
     )
     assert (
-        f"{classic.fleet.cost:,.0f} {classic.promised:.2%} {checked.classic.availability:.2%}"
+        f"{baseline.fleet.cost:,.0f} {baseline.promised:.2%} {checked.baseline.availability:.2%}"
     ) in line(text, "Unlimited")
 
 
 def test_it_starts_no_optimisation(plan):
-    for outcome in (plan, rated(one_shop())):
-        summary(outcome)
-        assert not {"best", "classic"} & set(vars(outcome))
+    for result in (plan, rated(one_shop())):
+        summary(result)
+        assert result.rival is result.baseline is None
     assert "fcfs_curve" not in vars(plan.optimum)
 
 
@@ -146,9 +146,9 @@ def test_users_text_shows_as_typed():
     names = ["[red]A[/red]", ":smile:", "=1+1"]
     text = summary(rated(one_shop(item=names, stock=1, priority=[1, 1, 2], description="[/b]")))
     assert all(name in text for name in [*names, "[/b]"])
-    outcome = rated(one_shop(stock=1))
-    steering = replace(outcome.fleet, items=("\x1b[2Ja", "b\nc", "d"))
-    text = summary(replace(outcome, fleet=steering))
+    result = rated(one_shop(stock=1))
+    steering = replace(result.fleet, items=("\x1b[2Ja", "b\nc", "d"))
+    text = summary(replace(result, fleet=steering))
     assert "\\x1b[2Ja" in text
     assert "b c" in text
 
@@ -179,12 +179,12 @@ def test_a_large_fleet_takes_two_screens_and_says_what_is_left_out():
 def test_of_many_shops_one_where_a_server_is_worth_much_is_shown_though_it_is_quiet():
     names = [f"S{n}" for n in range(12)]
     items = parts(12, shop=names, repair_time=[3] + [6] * 11, unit_cost=[1e6] + [1] * 11)
-    outcome = optimised(book(items, Shops=[{"shop": name, "servers": 1} for name in names]))
-    text = summary(outcome)
+    result = optimised(book(items, Shops=[{"shop": name, "servers": 1} for name in names]))
+    text = summary(result)
     assert "6 more shops" in text
     busy, saving = line(text, "S0").replace(",", "").split()[-2:]
     assert busy == "30.0%"
-    assert float(saving) == pytest.approx(outcome.optimum.server_savings[0], abs=0.5)
+    assert float(saving) == pytest.approx(result.optimum.server_savings[0], abs=0.5)
 
 
 def test_a_fleet_with_no_stock_and_no_shops():

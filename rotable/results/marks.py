@@ -1,0 +1,44 @@
+"""The plans that a cost curve marks, for the report and for the spreadsheet."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from optimizer.marginal.curve import CurvePoint
+from rotable.results.indicators import Indicator, leading, of_goal
+from rotable.results.plan_result import PlanResult
+
+
+@dataclass(frozen=True)
+class Mark:
+    name: str
+    style: Literal["plan", "fcfs", "today"]
+    cost: float
+    level: float
+    """On the indicator that is charted."""
+
+
+def charted(result: PlanResult) -> Indicator:
+    """Availability where there is one, else the goal's own measure."""
+    if result.fleet.size_known or result.best is None:
+        return leading(result.fleet)
+    return of_goal(result.best.options)
+
+
+def marks(result: PlanResult) -> list[Mark]:
+    """The plan itself comes first."""
+    best, shown = result.best, charted(result)
+    own = result.fleet.cost, shown.of(result.figures)
+    found = [Mark("This plan", "plan", *own) if result.optimum else _today(*own)]
+    if rival := result.rival:
+        found.append(Mark("Optimised plan", "plan", rival.fleet.cost, shown.of(rival.figures)))
+    if best and best.fcfs and best.fcfs_availability is not None:
+        point = CurvePoint(best.fcfs.cost, best.fcfs_availability, best.fcfs.evaluation.level)
+        if (best.fcfs.fleet.priority != best.fleet.priority).any():
+            found.append(Mark("Without priorities", "fcfs", point.cost, shown.on_curve(point)))
+    if result.is_buying and result.today:
+        found.append(_today(result.given.cost, shown.of(result.today)))
+    return found
+
+
+def _today(cost: float, level: float) -> Mark:
+    return Mark("Today's stock", "today", cost, level)

@@ -1,0 +1,53 @@
+"""The operating rules in use, with what each saves and what it asks of the operator."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from metric.fleet.fleet import Fleet
+from rotable.results.plan_result import PlanResult
+from rotable.results.wording import figure
+from rotable.workbook.base.findings import counted
+
+_PER_YEAR = {"hour": 8760, "day": 365, "week": 365 / 7, "month": 12, "year": 1}
+
+
+@dataclass(frozen=True)
+class Rule:
+    key: str
+    """As in `PlanResult.rule_savings`."""
+    name: str
+    asks: str
+    per_year: float | None = None
+    """How often it asks that."""
+
+    @property
+    def demand(self) -> str:
+        return self.asks if self.per_year is None else f"{figure(self.per_year)} {self.asks}"
+
+
+def rules_in_use(result: PlanResult) -> list[Rule]:
+    return list(_rules(result))
+
+
+def by_need_shops(fleet: Fleet) -> list[int]:
+    return [index for index, shop in enumerate(fleet.shops) if shop.repairs_by_need]
+
+
+def _rules(result: PlanResult) -> Iterator[Rule]:
+    fleet, figures = result.fleet, result.figures
+
+    def counting(key: str, name: str, what: str, rate: float | None) -> Rule:
+        if rate is None:
+            return Rule(key, name, what)
+        return Rule(key, name, f"{what} a year", rate * _PER_YEAR[fleet.time_unit])
+
+    if fleet.rules.idle_when_down:
+        yield Rule("idle_when_down", "Idle when down", "no use of an asset that lacks a part")
+    if fleet.rules.cannibalise.any():
+        moved = "units moved between assets"
+        yield counting("cannibalise", "Cannibalising", moved, figures.cannibalisations)
+    if fleet.rules.pools:
+        yield counting("pools", "Lending", "loans between sites", figures.loans)
+    if shops := by_need_shops(fleet):
+        where = fleet.shop_label(shops[0]) if len(shops) == 1 else counted(len(shops), "shop")
+        yield Rule("by_need", "Repair by need", f"jobs chosen by the repair card in {where}")
