@@ -27,14 +27,17 @@ Rows = Sequence[int | None]
 _PLANNED = ("stock", "priority")
 
 
-def input_tables(fleet: Fleet, source: Source) -> dict[str, list[Field]]:
-    """By sheet name. Stock and priorities stand in one place: Items for one site, else Stock."""
-    planned = {ITEMS: _items, SHOPS: _shops, STOCK: _stock}
+def input_tables(fleet: Fleet, source: Source, *, planned: bool = True) -> dict[str, list[Field]]:
+    """By sheet name. Stock and priorities stand in one place: Items for one site, else Stock.
+
+    Unless `planned`, they and the servers stay as they were given.
+    """
+    writers = {ITEMS: _items, SHOPS: _shops, STOCK: _stock} if planned else {}
     tables = {}
     for sheet in (*TABLES, REMOVALS):
-        if sheet.name in source.sheets or (sheet is STOCK and len(fleet.sites) > 1):
+        if sheet.name in source.sheets or (planned and sheet is STOCK and len(fleet.sites) > 1):
             reading = source.sheets.get(sheet.name, SheetReading(sheet.name))
-            columns, rows = planned.get(sheet, _unchanged)(fleet, reading)
+            columns, rows = writers.get(sheet, _unchanged)(fleet, reading)
             tables[sheet.name] = _fields(sheet, columns, reading, rows, fleet.time_unit)
     return tables
 
@@ -54,16 +57,21 @@ def own_title(title: str, source: Source) -> str:
 
 
 def own_header(
-    header: str, sheet: Sheet, vacated: Collection[str], values: Sequence[object]
+    header: str, sheet: Sheet, spoken_for: Collection[str], values: Sequence[object]
 ) -> str:
     """The user's header, marked if it would be read as ours next time.
 
-    That is so for a column that the plan empties, and for a newer name that was not taken.
+    That is so for a newer name that was not taken, and for the columns that are `spoken_for`: those
+    that the plan empties, and newer ones that are written too.
     """
     found = match(header, sheet)
     if found and found.column.since > 1:
         cells = ["" if value is None else value for value in values]
-        return header if why_own(found, cells) else header + IGNORED
+        return (
+            header
+            if why_own(found, cells) and found.column.name not in spoken_for
+            else header + IGNORED
+        )
     column = found.column if found else misspelt(header, sheet)
     # Times had their units in their headers, which a clean sheet leaves to Settings.
     *about, last = words(header) or [""]
@@ -71,20 +79,23 @@ def own_header(
     gives_unit = last in UNIT_WORDS and (
         about == ["time"] or (timed is not None and timed.column.is_timed)
     )
-    return header + IGNORED if gives_unit or (column and column.name in vacated) else header
+    return header + IGNORED if gives_unit or (column and column.name in spoken_for) else header
 
 
 def _fields(
     sheet: Sheet, columns: Columns, reading: SheetReading, rows: Rows, time_unit: str
 ) -> list[Field]:
-    vacated = [name for name in _PLANNED if all(cell is None for cell in columns.get(name, ()))]
+    spoken_for = [name for name in _PLANNED if all(cell is None for cell in columns.get(name, ()))]
+    spoken_for += [name for name in columns if sheet.by_name[name].since > 1]
     ours = [
         _field(column, columns.get(column.name, ()), time_unit)
         for column in sheet.columns
         if column.name in columns or column.required
     ]
     own = [
-        Field(own_header(column.header, sheet, vacated, column.values), _pick(column.values, rows))
+        Field(
+            own_header(column.header, sheet, spoken_for, column.values), _pick(column.values, rows)
+        )
         for column in reading.own_columns
     ]
     if sheet is ITEMS or reading.periods:

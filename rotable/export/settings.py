@@ -25,6 +25,7 @@ def add_settings(book: Book, source: Source, options: Options | None) -> None:
         if values.get(column.name) is not None or column.name in source.setting_remarks
     ]
     vacated = [name for name in _GOALS if values.get(name) is None]
+    vacated += [column.name for column in ours if column.since > 1]
     rows: list[Sequence[object]] = [
         *([c.name, values.get(c.name), *_remarks(c, source)] for c in ours),
         *(
