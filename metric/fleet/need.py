@@ -34,4 +34,5 @@ def need_score(cover: ArrayLike, demand: ArrayLike, repair_time: ArrayLike) -> F
     cover, time = np.asarray(cover), np.asarray(repair_time, dtype=float)
     mean = 2 * np.asarray(demand) * time
     short = np.where(cover < 0, 1.0, gammainc(np.maximum(cover, 0) + 1, mean))
-    return np.divide(short, time, out=np.full(short.shape, np.inf), where=time > 0)
+    score: Floats = np.divide(short, time, out=np.full(short.shape, np.inf), where=time > 0)
+    return score

@@ -1,196 +1,144 @@
-"""The event loop: failures, the orders that they set off, and units reaching shelves."""
+"""The event loop. It says which rule each event calls on; the rules themselves are in `rules/`."""
 
 import math
 
-from numpy.random import Generator
-
-from metric.simulation.rules.assets import (
-    NO_FAILURE,
-    change_missing,
-    curve_entry,
-    failing_asset,
-    tally_site,
-)
-from metric.simulation.rules.shops import join_queue, leave_shop, tally_shop
-from metric.simulation.state.jobs import end_job, join_line, new_job, schedule, take_next_event
+from metric.simulation.rules import assets, failures, idling, lending, shops, supply
+from metric.simulation.state.jobs import end_job, join_line, take_first, take_next_event
 from metric.simulation.state.records import (
     FOR_ASSEMBLY,
     FOR_ASSET,
-    FOR_LOWER_SITE,
+    GRACE_ENDS,
     JOINS_QUEUE,
+    LOAN_ARRIVES,
+    LOAN_REPAID,
     NO_JOB,
     REACHES_SHELF,
     REACHES_SITE,
     REPAIRED,
     State,
 )
+from metric.simulation.state.streams import fork
 from metric.simulation.state.tables import SimulationTables
 from queues.runtime.jit import lean_kernel, merged_kernel
 
-NO_PART = -1
-
 
 @lean_kernel
-def advance(network: SimulationTables, state: State, random: Generator, until: float) -> bool:
-    """Run to the time `until`. False means that it stopped short, to be given more jobs."""
+def advance(tables: SimulationTables, state: State, until: float, tally: bool) -> bool:
+    """Run up to the time `until`. False means that it stopped short, to be given more jobs.
+
+    The subfleets' areas are then up to date, and with `tally` so are all the others.
+    """
     clock = state.clock[0]
-    # One event makes at most a demand at every site, a failed unit and a preempted copy.
-    while clock.free_jobs >= network.sites.size + 2:
+    if clock.next_burst == 0 and clock.bursts == 0:
+        failures.time_next_burst(tables, state)
+    # One event makes at most a demand, an order at every site, a loan and a timer.
+    while clock.free_jobs >= tables.sites.size + 3:
+        if clock.burst_left > 0:
+            _fail(tables, state)
+            continue
         next_event = state.calendar[0].time if clock.events > 0 else math.inf
-        if min(next_event, clock.next_failure) > until:
+        if min(next_event, clock.next_burst) >= until:
             clock.now = until
-            for site in range(state.sites.size):
-                tally_site(state.sites[site], until)
+            _tally(state, tally)
             return True
-        if clock.next_failure < next_event:
-            clock.now = clock.next_failure
-            clock.next_failure += random.standard_exponential() / network.failure_rate
-            _fail(network, state, random)
+        if clock.next_burst < next_event:
+            failures.start_burst(tables, state)
             continue
 
         job = take_next_event(state)
         unit = state.jobs[job]
         if unit.kind == REACHES_SITE:
-            part = _causing_part(network, random, unit.shelf)
-            if part != NO_PART:
+            part = supply.causing_part(tables, unit)
+            if part != supply.NO_PART:
                 unit.kind = FOR_ASSEMBLY
-                _replace(network, state, random, part, job)
+                supply.request_spare(tables, state, part, job)
+                supply.order_replacement(tables, state, part, fork(unit))
                 continue
             unit.kind = JOINS_QUEUE
         if unit.kind == JOINS_QUEUE:
-            join_queue(network, state, random, job)
+            shops.join_queue(tables, state, job)
             continue
+
+        served = job if unit.kind == LOAN_ARRIVES else NO_JOB
+        if unit.kind in (REPAIRED, REACHES_SHELF, LOAN_REPAID):
+            served = _receive(tables, state, unit.shelf, unit.kind != LOAN_REPAID)
+        elif unit.kind == GRACE_ENDS:
+            assets.end_grace(tables, state, job)
+        if served != NO_JOB:
+            _serve(tables, state, served)
+        # The unit is on its shelf by now, so a shop that repairs by need counts it as cover.
         if unit.kind == REPAIRED:
             clock.repairs += 1
-            leave_shop(network, state, random, job)
-            unit.kind = REACHES_SHELF
-        if unit.kind == REACHES_SHELF:
-            _receive(network, state, unit.shelf)
-        end_job(state, job)
+            shops.leave_shop(tables, state, job)
+        if job != served:
+            end_job(state, job)
     return False
 
 
-@lean_kernel
-def tally_all(network: SimulationTables, state: State) -> None:
-    """Bring every shelf's and shop's areas up to now. `advance` does so for the sites."""
-    for shelf in range(state.shelves.size):
-        _tally_shelf(network, state, shelf)
-    for shop in range(state.shops.size):
-        tally_shop(state.shops[shop], state.clock[0].now)
-
-
 @merged_kernel
-def _fail(network: SimulationTables, state: State, random: Generator) -> None:
-    """The next failure in the whole fleet."""
-    sources, clock = network.sources, state.clock[0]
-    draw = random.random()
-    source = sources[int(draw * sources.size)].guide
-    while sources[source].cumulative_share <= draw:
-        source += 1
-    shelf = sources[source].shelf
-    asset = failing_asset(network, state, random, shelf) if network.idle_when_down else 0
-    if asset == NO_FAILURE:
-        return
-    clock.failures += 1
-    clock.demands += 1
-    clock.filled += state.shelves[shelf].pipeline < network.routes[shelf].stock
-    demand = new_job(state, shelf)
-    state.jobs[demand].kind = FOR_ASSET
-    state.jobs[demand].place = asset
-    _replace(network, state, random, shelf, demand)
-
-
-@merged_kernel
-def _replace(
-    network: SimulationTables, state: State, random: Generator, shelf: int, demand: int
-) -> None:
-    """Demand a spare, and at once order its replacement from site to site up the network."""
-    arrival = state.clock[0].now
-    while True:
-        route, here = network.routes[shelf], state.shelves[shelf]
-        _tally_shelf(network, state, shelf)
-        here.pipeline += 1
-        if here.pipeline <= route.stock:
-            _issue(network, state, demand)
-        else:
-            join_line(state.jobs, here, demand)
-            if state.jobs[demand].kind == FOR_ASSET:
-                change_missing(network, state, shelf, state.jobs[demand].place, 1)
-
-        site = network.sites[route.site]
-        order = new_job(state, shelf)
-        if route.repair_share >= 1 or random.random() < route.repair_share:
-            state.jobs[order].kind = REACHES_SITE
-            break
-        if site.parent < 0:
-            state.jobs[order].kind = REACHES_SHELF
-            arrival += network.items[route.item].lead_time
-            break
-        state.jobs[order].kind = FOR_LOWER_SITE
-        arrival += site.return_time
-        shelf, demand = shelf + site.parent - route.site, order
-    schedule(state, order, arrival)
-
-
-@merged_kernel
-def _receive(network: SimulationTables, state: State, shelf: int) -> None:
-    """A good unit reaches a shelf, and goes to the demand that has waited longest, if any."""
-    here = state.shelves[shelf]
-    _tally_shelf(network, state, shelf)
-    here.pipeline -= 1
-    demand = here.head
-    if demand != NO_JOB:
-        here.head = state.jobs[demand].next
-        if state.jobs[demand].kind == FOR_ASSET:
-            change_missing(network, state, shelf, state.jobs[demand].place, -1)
-        _issue(network, state, demand)
-
-
-@merged_kernel
-def _issue(network: SimulationTables, state: State, demand: int) -> None:
-    """Hand a spare to an asset, a lower site or an assembly."""
-    job, time = state.jobs[demand], state.clock[0].now
-    if job.kind == FOR_ASSET:
+def _fail(tables: SimulationTables, state: State) -> None:
+    """One unit fails on an asset, which takes a spare, borrows one, or waits."""
+    clock = state.clock[0]
+    demand = failures.next_failure(tables, state)
+    job = state.jobs[demand]
+    if tables.idle_when_down and not idling.is_running(tables, state, job):
         end_job(state, demand)
         return
-    if job.kind == FOR_LOWER_SITE:
-        job.kind = REACHES_SHELF
-        time += network.routes[job.shelf].ship_time
+    here = state.shelves[job.shelf]
+    met = supply.take_spare(state, job.shelf)
+    if not met:
+        pooled = lending.is_pooled(tables, state, job.shelf)
+        if not (pooled and lending.borrow(tables, state, job.shelf)):
+            join_line(state.jobs, here, demand)
+        elif lending.loan_time(tables, job.shelf) > 0:
+            lending.send_loan(tables, state, demand)
+        else:  # a loan that takes no time is as good as the site's own shelf
+            met = True
+            here.backorders -= 1
+            here.met += 1
+    supply.order_replacement(tables, state, job.shelf, job.stream)
+    clock.failures += 1
+    clock.demanded += 1
+    if met:
+        clock.met += 1
+        end_job(state, demand)
     else:
-        job.kind = JOINS_QUEUE
-    schedule(state, demand, time)
+        assets.open_hole(tables, state, demand)
 
 
 @merged_kernel
-def _causing_part(network: SimulationTables, random: Generator, shelf: int) -> int:
-    """Draw the part that caused an assembly's failure, and return its shelf at the same site."""
-    route = network.routes[shelf]
-    item = network.items[route.item]
-    low, high = item.first_cause, item.end_cause
-    if low == high:
-        return NO_PART
-    draw = random.random()
-    while low < high:
-        middle = (low + high) >> 1
-        if network.causes[middle].cumulative_share <= draw:
-            low = middle + 1
-        else:
-            high = middle
-    if low == item.end_cause:
-        return NO_PART
-    part: int = network.causes[low].part * network.sites.size + route.site
-    return part
+def _receive(tables: SimulationTables, state: State, shelf: int, ordered: bool) -> int:
+    """A good unit goes to what has waited longest at its site. Returns that, if an asset."""
+    here = state.shelves[shelf]
+    supply.tally_shelf(here, state.clock[0].now)
+    here.pipeline -= ordered
+    demand = take_first(state.jobs, here)
+    if demand == NO_JOB:
+        pooled = lending.is_pooled(tables, state, shelf)
+        if not (pooled and lending.pass_on(tables, state, shelf)):
+            here.on_hand += 1
+    elif state.jobs[demand].kind != FOR_ASSET:
+        here.backorders -= 1
+        supply.issue(tables, state, demand)
+        return NO_JOB
+    return demand
 
 
 @merged_kernel
-def _tally_shelf(network: SimulationTables, state: State, shelf: int) -> None:
-    here, now = state.shelves[shelf], state.clock[0].now
-    elapsed = now - here.changed
-    here.changed = now
-    here.pipeline_area += elapsed * here.pipeline
-    here.square_area += elapsed * here.pipeline * here.pipeline
-    short = here.pipeline - network.routes[shelf].stock
-    if short >= 0:
-        here.empty_area += elapsed
-        here.backorder_area += elapsed * short
-        here.down_area += elapsed * network.down[curve_entry(network, state, shelf)]
+def _serve(tables: SimulationTables, state: State, demand: int) -> None:
+    """A unit reaches the asset that waited for it."""
+    assets.fill_hole(tables, state, demand)
+    state.shelves[state.jobs[demand].shelf].backorders -= 1
+    end_job(state, demand)
+
+
+@merged_kernel
+def _tally(state: State, everything: bool) -> None:
+    now = state.clock[0].now
+    for subfleet in range(state.subfleets.size):
+        assets.tally_subfleet(state.subfleets[subfleet], now)
+    if everything:
+        for shelf in range(state.shelves.size):
+            supply.tally_shelf(state.shelves[shelf], now)
+        for shop in range(state.shops.size):
+            shops.tally_shop(state.shops[shop], now)

@@ -1,51 +1,80 @@
-"""How long a replication must run before it has forgotten its empty start."""
+"""How long a run remembers: what sizes its warm-up, and its least length."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from metric.fleet.fleet import NO_SHOP, Fleet
+from metric.fleet.fleet import Fleet
 from metric.fleet.flow import Flow, echelons, indentures
+from metric.simulation.true_rates import Draws
+from metric.simulation.workload import Workload
+from queues.runtime.arrays import Floats
 
 
-@dataclass(frozen=True)
 class Horizon:
-    """Times in the fleet's unit."""
+    """Time scales, in the fleet's unit."""
 
-    memory: float
-    """About how long the slowest kind of shortage lasts."""
-    warm_up: float
+    def __init__(self, fleet: Fleet, rates: Flow, work: Workload) -> None:
+        fixed = _longest_delay(fleet, rates)
+        scale = fleet.repair_time * np.maximum(fleet.repair_scv, 1)
+        repair = float(scale[rates.repairs > 0].max(initial=0))
+        self.delay = max(fixed, repair)
+        """About the longest that one unit is away, if it meets no queue."""
+        # The empty start fades as exp(-time / repair). It takes longer to drop out of sight behind
+        # a large pipeline, and where repairs wait for one another's parts.
+        depth = int(indentures(fleet).max())
+        largest = float((rates.repairs * fleet.repair_time).sum(axis=1).max())
+        self._filling = 2 * fixed + (8 + 2 * depth + math.log1p(largest)) * repair
+        self._relaxations = 4 + depth
+        self._servers = work.servers
+        self._room = _most_backlog(fleet, rates, work) if fleet.rules.idle_when_down else None
 
+    def jam(self, draws: Draws) -> Floats:
+        """[draw]: the slowest queue's relaxation time.
 
-def horizon(fleet: Fleet, rates: Flow) -> Horizon:
-    """Size the run from the longest fixed delays and the slowest repair or queue."""
-    fixed, fading = _longest_delay(fleet, rates), _slowest_repair(fleet, rates)
-    # The empty start fades as exp(-time / fading). It takes longer to drop out of sight behind a
-    # large pipeline, and where repairs wait for one another's parts.
-    largest = float((rates.repairs * fleet.repair_time).sum(axis=1).max())
-    spans = 8 + 2 * int(indentures(fleet).max()) + math.log1p(largest)
-    return Horizon(memory=max(fixed, fading), warm_up=2 * fixed + spans * fading)
+        A busy shop's backlog of work moves like reflected Brownian motion, whatever the discipline,
+        and relaxes in 2 × variance / drift². Idle assets add a second barrier, at the most backlog
+        that there can be, and an overloaded shop must first drift up to it.
+        """
+        drift = np.abs(self._servers - draws.load)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            time = 2 * draws.variance / drift**2
+            if self._room is not None:
+                crossing = 2 * self._room**2 / (math.pi**2 * draws.variance)
+                filling = np.where(draws.load > self._servers, self._room / drift, 0)
+                time = np.minimum(time + filling, crossing)
+        slowest: Floats = np.where(draws.variance > 0, time, 0).max(axis=1, initial=0)
+        return slowest
+
+    def warm_up(self, draws: Draws) -> Floats:
+        """[draw]. After four relaxation times, a mean backlog is within 0.1% of its limit."""
+        return self._filling + self._relaxations * self.jam(draws)
 
 
 def _longest_delay(fleet: Fleet, rates: Flow) -> float:
-    """A bound on the time to return a unit, buy it anew and ship it down again."""
+    """A bound on the time to return a unit, buy it anew, ship it down again and lend it."""
     passed_on = (rates.demand > 0) & (fleet.repair_share < 1)
     legs = np.where(passed_on, fleet.ship_time + fleet.return_time, 0).max(axis=0)
     level = echelons(fleet)
     travel = sum(legs[level == below].max() for below in range(1, level.max() + 1))
-    return float(travel + fleet.lead_time[passed_on[:, fleet.top_site]].max(initial=0))
+    lead_time = fleet.lead_time[passed_on[:, fleet.top_site]].max(initial=0)
+    return float(travel + lead_time + 2 * fleet.rules.loan_time.max())
 
 
-def _slowest_repair(fleet: Fleet, rates: Flow) -> float:
-    """The longest repair's time scale, plus the slowest queue's.
+def _most_backlog(fleet: Fleet, rates: Flow, work: Workload) -> Floats:
+    """[shop]: roughly the work waiting when enough assets have gone idle to stop its growth.
 
-    A busy shop's backlog of work moves like reflected Brownian motion, whose relaxation time is
-    2 × variance / drift², whatever the discipline.
+    By then the spares of its items are all in the queue, with a unit from each idle asset. Where
+    one hole need not down an asset, a share of all the positions is there too.
     """
-    scale = fleet.repair_time * np.maximum(fleet.repair_scv, 1)
-    named = fleet.shop != NO_SHOP
-    squares = rates.repairs * fleet.repair_time**2 * (1 + fleet.repair_scv)
-    variance = np.bincount(fleet.shop[named], squares[named], minlength=len(fleet.shops))
-    drift = np.array([shop.servers or math.inf for shop in fleet.shops]) - rates.load
-    return float(scale[rates.repairs > 0].max(initial=0) + (2 * variance / drift**2).max(initial=0))
+    types = fleet.types
+    lenient = fleet.rules.cannibalise | (fleet.grace_time > 0)
+    tolerant = np.where(lenient[:, None] | (types.needed < types.quantity), types.quantity, 0)
+    feeds = work.jobs.toarray() > 0
+    item, site = np.nonzero((rates.repairs > 0) & (fleet.shop >= 0))
+    feeds[item, fleet.shop[item, site]] = True
+    idle_share = np.maximum(1 - work.servers / np.maximum(rates.load, 1e-300), 0.1)
+    positions = tolerant @ types.assets.sum(axis=1) @ feeds
+    units = fleet.stock.sum(axis=1) @ feeds + fleet.assets.sum() + idle_share * positions
+    backlog: Floats = units * rates.load / np.maximum(work.jobs.sum(axis=0), 1e-300)
+    return backlog

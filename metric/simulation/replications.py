@@ -1,48 +1,115 @@
-"""A fixed set of independent replications, advanced together on a pool of threads."""
+"""Independent replications on a pool of threads, and the totals that they measure.
 
-from collections.abc import Callable, Iterator
+A replication is a series of runs. Each run starts afresh, warms up, is measured and is thrown away,
+so only the runs under way take up memory. No result depends on which thread does what.
+"""
 
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numba
 import numpy as np
 
-from metric.simulation.events import advance, tally_all
-from metric.simulation.state.records import empty_state, forget_measurements, with_more_jobs
+from metric.simulation.events import advance
+from metric.simulation.state.records import (
+    MEASURED,
+    State,
+    empty_state,
+    forget_measurements,
+    with_more_jobs,
+)
 from metric.simulation.state.tables import SimulationTables
 from metric.threads import each
+from queues.runtime.arrays import Floats, Ints, Records
 
-SLICE_FAILURES = 40_000
+SLICE_FAILURES = 100_000
 """Per replication between two reports of progress: short enough for Ctrl-C to be prompt."""
+_RECORDS_AT_ONCE = 500_000
 
 
-class Replications:
-    """Each has its own random stream and state, so no result depends on which thread runs it."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """One simulated stretch of a fleet's life."""
 
-    def __init__(self, network: SimulationTables, seed: int) -> None:
-        self.network = network
-        self.now = 0.0
-        # Every replication holds every shelf, so the largest fleets get fewer to spare memory.
-        shelves = network.routes.size
-        count = 32 if shelves <= 50_000 else 16 if shelves <= 250_000 else 8
-        self._streams = np.random.default_rng(seed).spawn(count)
-        self.states = [empty_state(network) for _ in range(count)]
-        for state, stream in zip(self.states, self._streams, strict=True):
-            state.clock["next_failure"] = stream.standard_exponential() / network.failure_rate
+    tables: SimulationTables
+    streams: Records
+    warm_up: float
+    length: float
+    failure_rate: float
+    """Roughly: it only sizes the slices."""
+    weight: float = 1.0
+    """Beside the replication's other runs."""
 
-    def run(self, until: float) -> Iterator[float]:
-        """Advance all of them to `until`, yielding the time after each slice."""
-        while self.now < until:
-            self.now = min(self.now + SLICE_FAILURES / self.network.failure_rate, until)
-            self._each(self._catch_up)
-            yield self.now
 
-    def start_measuring(self) -> None:
-        self._each(lambda index: forget_measurements(self.states[index]))
+@dataclass(eq=False)
+class Replication:
+    """What its runs have measured so far."""
 
-    def stop_measuring(self) -> None:
-        self._each(lambda index: tally_all(self.network, self.states[index]))
+    stock: Ints
+    """[shelf]."""
+    failures: int = 0
+    repairs: int = 0
+    thirds: list[Floats] = field(default_factory=list)
+    """For each run, the mean number of assets down in each third of its length."""
+    _sums: dict[tuple[str, str], Floats] = field(default_factory=dict)
+    _weight: float = 0.0
 
-    def _catch_up(self, index: int) -> None:
-        while not advance(self.network, self.states[index], self._streams[index], self.now):
-            self.states[index] = with_more_jobs(self.states[index])
+    def rate(self, records: str, name: str) -> Floats:
+        """The weighted mean over runs of a total in `MEASURED`, per unit of time."""
+        return self._sums[records, name] / self._weight
 
-    def _each(self, task: Callable[[int], None]) -> None:
-        each(task, range(len(self.states)), SLICE_FAILURES)
+    def work_through(self, runs: Iterable[Run]) -> Iterator[float]:
+        """Make the runs, pausing after each slice to yield roughly how many failures it held."""
+        done = 0.0
+        for run in runs:
+            for failures in self._make(run):
+                done += failures
+                if done >= SLICE_FAILURES:
+                    yield done
+                    done = 0.0
+        yield done
+
+    def _make(self, run: Run) -> Iterator[float]:
+        tables = run.tables
+        state = with_more_jobs(empty_state(tables, self.stock, run.streams))
+        marks = [run.warm_up + run.length * third / 3 for third in range(4)]
+        step = SLICE_FAILURES / run.failure_rate if run.failure_rate > 0 else math.inf
+        now, down = 0.0, []
+        for third, mark in enumerate(marks):
+            while now < mark:
+                start, now = now, min(now + step, mark)
+                while not advance(tables, state, now, now == marks[-1]):
+                    state = with_more_jobs(state)
+                yield (now - start) * run.failure_rate
+            if third == 0:
+                forget_measurements(state)
+            down.append(state.subfleets["down_area"] @ tables.subfleets["assets"])
+        self.thirds.append(np.diff(down) * 3 / run.length)
+        self._add(state, run)
+
+    def _add(self, state: State, run: Run) -> None:
+        self.failures += int(state.clock["failures"][0])
+        self.repairs += int(state.clock["repairs"][0])
+        self._weight += run.weight
+        for records, names in MEASURED.items():
+            for name in names:
+                total = getattr(state, records)[name] * (run.weight / run.length)
+                self._sums[records, name] = total + self._sums.get((records, name), 0.0)
+
+
+def work_together(
+    tasks: Iterable[Iterator[float]], tables: SimulationTables, report: Callable[[float], None]
+) -> None:
+    """Take every task to its end, a slice at a time, and report the sum of what they yield."""
+    followed = tables.subfleets["assets"].sum() * tables.items.size * tables.follows_assets
+    size = int(tables.routes.size + followed // 10)
+    at_once = max(numba.config.NUMBA_NUM_THREADS, _RECORDS_AT_ONCE // size)
+    waiting, done = iter(tasks), 0.0
+    active: list[Iterator[float]] = []
+    while active := [*active, *islice(waiting, at_once - len(active))]:
+        slices = each(lambda task: next(task, None), active, SLICE_FAILURES)
+        active = [task for task, more in zip(active, slices, strict=True) if more is not None]
+        done += sum(filter(None, slices))
+        report(done)

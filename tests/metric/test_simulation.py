@@ -14,7 +14,7 @@ from benchmarks import draw, fleets
 from metric.errors import InputError
 from metric.fleet.flow import flow
 from metric.simulation import simulate
-from metric.simulation.state.tables import chance_up
+from metric.simulation.rules.random_spread import chance_up
 from rotable.workbook import load
 
 
@@ -220,7 +220,8 @@ def test_generated_fleets_need_stock_and_obey_littles_law(make, seed):
 
     # With full shelves and no queues, a pipeline is just what is in repair or on its way.
     shops = tuple(replace(shop, servers=10**9) for shop in fleet.shops)
-    figures = simulate(replace(fleet, stock=fleet.stock + 10**6, shops=shops), precision=0.05)
+    full = replace(fleet, stock=fleet.stock + 10**6, shops=shops)
+    figures = simulate(full, precision=0.05, seed=seed)
     expected = rates.repairs * fleet.repair_time + rates.in_transit
     often = rates.demand > 0.001 * rates.demand.sum()
     assert np.all(

@@ -6,18 +6,18 @@ A job is a unit on its way, or a demand for one. It is in one line or in the cal
 from typing import Any
 
 from metric.simulation.state.records import NO_JOB, State
-from metric.simulation.state.tables import Records
+from queues.runtime.arrays import Records
 from queues.runtime.jit import merged_kernel
 
 
 @merged_kernel
-def new_job(state: State, shelf: int) -> int:
+def new_job(state: State, shelf: int, kind: int) -> int:
     clock = state.clock[0]
     job: int = clock.free_job
     found = state.jobs[job]
     clock.free_job = found.next
     clock.free_jobs -= 1
-    found.shelf = shelf
+    found.shelf, found.kind = shelf, kind
     return job
 
 
@@ -38,6 +38,15 @@ def join_line(jobs: Records, line: Any, job: int) -> None:
     else:
         jobs[line.tail].next = job
     line.tail = job
+
+
+@merged_kernel
+def take_first(jobs: Records, line: Any) -> int:
+    """Remove the job at the head of a line, and return it, or NO_JOB."""
+    job: int = line.head
+    if job != NO_JOB:
+        line.head = jobs[job].next
+    return job
 
 
 @merged_kernel

@@ -1,7 +1,9 @@
-"""What one replication knows at an instant, and what it has measured so far.
+"""What one run knows at an instant, and what it has measured so far.
 
-All zeros is the start: full shelves, empty shops and every asset up. A field whose name ends in
-`_area` is the integral of a quantity over time, up to the record's `changed`.
+A run starts with full shelves, empty shops and every asset up. A field whose name ends in `_area`
+is the integral of a quantity over time, up to the record's `changed`. A hole is a position on an
+asset that waits for a unit. It is overdue, and counts against availability, once its grace time is
+over.
 """
 
 from typing import NamedTuple
@@ -9,116 +11,173 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metric.simulation.state.tables import Records, SimulationTables, record
-from queues.runtime.arrays import Bools, Ints
+from metric.simulation.state.tables import SimulationTables
+from queues.runtime.arrays import Ints, Records, record
 
 NO_JOB = 0
 """Job 0 is never used, so that zero ends a linked list."""
 
-# What a job waits for in a shelf's line ...
+# What a job waits for in a line ...
 FOR_ASSET, FOR_LOWER_SITE, FOR_ASSEMBLY = 0, 1, 2
 # ... or what happens to it at its time in the calendar.
-REACHES_SITE, JOINS_QUEUE, REPAIRED, REACHES_SHELF, CANCELLED = 3, 4, 5, 6, 7
+REACHES_SITE, JOINS_QUEUE, REPAIRED, REACHES_SHELF = 3, 4, 5, 6
+GRACE_ENDS, LOAN_ARRIVES, LOAN_REPAID, CANCELLED = 7, 8, 9, 10
+
+MEASURED = {
+    "clock": ("demanded", "met", "loans", "cannibalisations"),
+    "shelves": (
+        *("pipeline_area", "square_area", "backorder_area", "down_area"),
+        *("demanded", "met", "waited", "started"),
+    ),
+    "subfleets": ("down_area", "hole_area"),
+    "shops": ("busy_area",),
+}
+"""The running totals in each of a state's arrays."""
+
+
+def _totals(name: str) -> dict[str, str]:
+    return dict.fromkeys(MEASURED[name], "f8")
+
 
 JOB = record(
-    time="f8",  # waiting: when it joined; in work: when it will end; preempted: the work left
-    shelf="i8",
-    kind="i8",
-    next="i8",
-    place="i8",  # its seat in a shop, or the asset that it is missing from
+    since="f8",  # when it began to wait
+    stream="u8",  # not first, or Numba takes a job for a STREAM and warns
+    due="f8",  # in work: when the repair will end
+    work_left="f8",  # preempted
+    shelf="i4",
+    kind="i4",
+    next="i4",
+    seat="i4",
+    asset_type="i4",
+    asset="i4",  # with idle_when_down: the one that it failed on
+    grace_timer="i4",
+    timed_demand="i4",  # of a grace timer
 )
 EVENT = record(time="f8", job="i8")
+LINE = record(head="i4", tail="i4")
 SHELF = record(
+    on_hand="i8",
     pipeline="i4",
-    missing="i4",  # from this site's assets; with idle_when_down, the assets that it keeps down
-    head="i8",
-    tail="i8",
+    backorders="i4",
+    head="i4",
+    tail="i4",
+    assets_down="f8",  # that this item keeps down; an expected value unless assets are followed
     changed="f8",
-    pipeline_area="f8",
-    square_area="f8",
-    backorder_area="f8",
-    empty_area="f8",
-    down_area="f8",
-    waited="f8",
-    started="f8",
+    **_totals("shelves"),
 )
-SITE_STATE = record(
+SUBFLEET_STATE = record(
     unavailability="f8",
+    holes="i8",
+    # Holes spread at random
     log_up="f8",  # of the items that leave an asset any chance
-    grounding="i8",  # items that leave none; with idle_when_down, the assets that are down
-    missing="i8",
+    grounding="i8",  # items that leave none
+    # Assets followed
+    down="i8",
+    lacking_unmovable="i8",
+    most_gathered="i8",  # assets that the worst movable item keeps down
     changed="f8",
-    down_area="f8",
-    missing_area="f8",
+    **_totals("subfleets"),
 )
-SHOP_STATE = record(busy="i8", changed="f8", busy_area="f8")
-RANK_STATE = record(working="i8", preempted="i8", head="i8", tail="i8")
+ASSET = record(movable_short="i4", unmovable_short="i4")
+POSITIONS = record(in_grace="i4", overdue="i4")
+SHOP_STATE = record(busy="i8", items_waiting="i8", changed="f8", **_totals("shops"))
+RANK_STATE = record(working="i8", preempted="i8", head="i4", tail="i4")
+BENCH = record(in_work="i4", head="i4", tail="i4")
+STREAM = record(stream="u8")
 CLOCK = record(
     now="f8",
-    next_failure="f8",
+    next_burst="f8",
+    bursts="i8",
+    burst_shelf="i8",
+    burst_left="i8",
     events="i8",
     free_job="i8",
     free_jobs="i8",
     failures="i8",
     repairs="i8",
-    demands="i8",  # failures since the warm-up ...
-    filled="i8",  # ... and those met from the shelf
+    **_totals("clock"),
 )
 
 
 class State(NamedTuple):
-    """One replication. `clock` has one record."""
+    """One run. `clock` has one record. The arrays of a rule that is not in use are empty."""
 
     clock: Records
+    streams: Records
     jobs: Records
     calendar: Records
     shelves: Records
-    sites: Records
+    subfleets: Records
+    overdue: NDArray[np.int32]
+    """[shelf, type]: holes."""
     shops: Records
     ranks: Records
     seats: Ints
     """For each rank, its jobs in work and then its preempted ones: never more than the servers."""
-    asset_down: Bools
-    holes: NDArray[np.int32]
-    """Empty positions by [redundant item, asset], flattened."""
+
+    # Assets followed
+    assets: Records
+    """The units that each lacks, beyond those that it can do without."""
+    positions: Records
+    """[asset, item]: holes."""
+    gathered: Ints
+    """[a subfleet's `first_asset` + n]: its movable items that keep more than n assets down."""
+
+    # Lending
+    debts: Records
+    """[shelf]: a line of the loans that it has yet to repay."""
+
+    # Repair by need
+    benches: Records
+    """[shelf]: its units in work in the shop, and a line of those that wait."""
+    waiting_shelves: Ints
+    """For each shop, the shelves that have a unit waiting."""
 
 
-def empty_state(network: SimulationTables) -> State:
-    """A replication at time zero, with no jobs to use yet."""
-    followed = network.assets if network.idle_when_down else 0
+def empty_state(tables: SimulationTables, stock: Ints, streams: Records) -> State:
+    """A run at time zero, with `stock[shelf]` on hand and no jobs to use yet."""
+    shelves = np.zeros(stock.size, SHELF)
+    shelves["on_hand"] = stock
+    assets = tables.subfleets["assets"].sum() if tables.follows_assets else 0
+    pooled = (tables.sites["next_in_pool"] != np.arange(tables.sites.size)).any()
+    benches = stock.size if tables.scores.size else 0
     return State(
         clock=np.zeros(1, CLOCK),
+        streams=streams,
         jobs=np.zeros(1, JOB),
         calendar=np.zeros(1, EVENT),
-        shelves=np.zeros(network.routes.size, SHELF),
-        sites=np.zeros(network.sites.size, SITE_STATE),
-        shops=np.zeros(network.shops.size, SHOP_STATE),
-        ranks=np.zeros(network.ranks.size, RANK_STATE),
-        seats=np.zeros(network.shops["servers"][network.ranks["shop"]].sum(), np.int64),
-        asset_down=np.zeros(followed, np.bool_),
-        holes=np.zeros(followed * np.count_nonzero(network.items["tolerated"]), np.int32),
+        shelves=shelves,
+        subfleets=np.zeros(tables.subfleets.size, SUBFLEET_STATE),
+        overdue=np.zeros(tables.type_shares.shape, np.int32),
+        shops=np.zeros(tables.shops.size, SHOP_STATE),
+        ranks=np.zeros(tables.ranks.size, RANK_STATE),
+        seats=np.zeros(tables.shops["servers"][tables.ranks["shop"]].sum(), np.int64),
+        assets=np.zeros(assets, ASSET),
+        positions=np.zeros((assets, tables.items.size), POSITIONS),
+        gathered=np.zeros(assets, np.int64),
+        debts=np.zeros(stock.size if pooled else 0, LINE),
+        benches=np.zeros(benches, BENCH),
+        waiting_shelves=np.zeros(benches, np.int64),
     )
 
 
 def with_more_jobs(state: State) -> State:
     """The same state with at least twice the room for jobs, and for their events."""
     size = state.jobs.size
-    added = max(size, 256)
-    jobs = np.concatenate([state.jobs, np.zeros(added, JOB)], dtype=JOB)
+    added = max(size, 512)
+    jobs, calendar = np.zeros(size + added, JOB), np.zeros(size + added, EVENT)
+    jobs[:size], calendar[:size] = state.jobs, state.calendar
     jobs["next"][size:] = np.arange(size + 1, size + added + 1)
     jobs["next"][-1] = state.clock["free_job"][0]
     state.clock["free_job"] = size
     state.clock["free_jobs"] += added
-    calendar = np.concatenate([state.calendar, np.zeros(added, EVENT)], dtype=EVENT)
     return state._replace(jobs=jobs, calendar=calendar)
 
 
 def forget_measurements(state: State) -> None:
     """Measure from now on: what came before was the warm-up."""
-    for records in (state.shelves, state.sites, state.shops):
+    for records in (state.shelves, state.subfleets, state.shops):
         records["changed"] = state.clock["now"][0]
-        for name in records.dtype.names or ():
-            if name.endswith("_area"):
-                records[name] = 0
-    state.shelves["waited"] = state.shelves["started"] = 0
-    state.clock["demands"] = state.clock["filled"] = 0
+    for name, fields in MEASURED.items():
+        for field in fields:
+            getattr(state, name)[field] = 0
