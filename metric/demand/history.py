@@ -51,6 +51,10 @@ class History(Frozen):
     learn_rates: bool
     """A stated rate is the prior that history updates."""
 
+    @property
+    def last_day(self) -> float:
+        return float(np.ceil(self.end) - 1)
+
     def before(self, day: float) -> "History":
         """What was known on `day`: the records that were complete by then."""
         known = (self.day < day) & (self.day + self.length <= day)

@@ -73,9 +73,9 @@ class Counts:
         return replace(self, item=self.item[kept], period=self.period[kept], units=self.units[kept])
 
 
-def count(history: History) -> Counts:
+def count(history: History, edges: Floats | None = None) -> Counts:
     """Net units by period, over all sites: bursts at several sites add up to the same `vmr`."""
-    edges = period_edges(history)
+    edges = period_edges(history) if edges is None else edges
     periods = len(edges) - 1
     units = history.net_units()
     period = np.searchsorted(edges, history.day + history.length / 2, side="right") - 1

@@ -22,7 +22,7 @@ def method_notes(found: Estimates) -> tuple[str, ...]:
     history, estimated = found.history, int(found.estimated.sum())
     notes = [
         f"The history has {_counted(int(found.removals.sum()), 'removal')} from "
-        f"{date_text(history.start)} to {date_text(history.end - 1e-6)}. It gives the demand of "
+        f"{date_text(history.start)} to {date_text(history.last_day)}. It gives the demand of "
         f"{estimated:,} of {_counted(len(found.estimated), 'item')}."
     ]
     if not estimated:
