@@ -8,12 +8,12 @@ from typing import Any, get_args
 
 import numpy as np
 
-from queues.idle import empty_shop, with_idle_classes
 from queues.model.errors import ConvergenceError, MethodError, OverloadedError, QueueError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 from queues.model.spelling import nearest_name
 from queues.sanity import checked
+from queues.zero_rate import empty_shop, with_zero_rate_classes
 
 # Each method is imported when it is first used, so that none pays for another's libraries.
 _HOMES = {
@@ -69,7 +69,7 @@ def solve(
             other = next((name for name in _candidates(busy, detail) if name != method), None)
             way_out = f"Use {other}." if other else "No other method fits it either."
             raise type(error)(f"{method} cannot solve this shop. {error} {way_out}") from error
-    return result if busy is queue else with_idle_classes(result, queue, active)
+    return result if busy is queue else with_zero_rate_classes(result, queue, active)
 
 
 def _check_request(queue: Queue, method: str, detail: Detail, seed: int) -> None:

@@ -11,7 +11,9 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_one_rank, require_poisson
-from queues.numerics.splitting import (
+from queues.numerics.decay_rates import MAX_CELLS, cell_seconds, decay_rates, refuse_if_slow
+from queues.numerics.states import state_count
+from queues.numerics.thinning import (
     joint_shape,
     multinomial,
     spread,
@@ -19,8 +21,6 @@ from queues.numerics.splitting import (
     trimmed,
     with_started,
 )
-from queues.numerics.states import state_count
-from queues.numerics.tails import MAX_CELLS, cell_seconds, refuse_if_slow, tails
 from queues.runtime.arrays import Floats
 
 
@@ -69,7 +69,7 @@ def exact_fcfs_seconds(queue: Queue, detail: Detail = "full") -> float:
         return math.inf
     if seconds == math.inf:
         return seconds
-    reach = tails(queue)
+    reach = decay_rates(queue)
     cells, (length,) = reach.joint_cells(detail), reach.rank_lengths(1e-12)
     seconds += 1e-7 * length + 1e-10 * length * min(states, 50) ** 2
     if detail != "moments":

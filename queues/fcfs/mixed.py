@@ -13,10 +13,10 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 from queues.numerics.class_moments import exact_repair_time
+from queues.numerics.decay_rates import MAX_CELLS, MAX_SECONDS
 from queues.numerics.phase_type import mixture
-from queues.numerics.splitting import multinomial, thinned, with_started
 from queues.numerics.states import server_states, state_count
-from queues.numerics.tails import MAX_CELLS, MAX_SECONDS
+from queues.numerics.thinning import multinomial, thinned, with_started
 from queues.runtime.arrays import Floats, Ints
 from queues.single_class.bounded import bounded_levels, from_levels
 from queues.single_class.exact import chain_seconds

@@ -1,18 +1,25 @@
 """Erlang's delay formula: the chance that all the servers of an M/M/k queue are busy."""
 
 import math
+from typing import TypeVar
 
+import numpy as np
 from scipy.special import gammaincc, gammaln
 
+from queues.runtime.arrays import Floats
 
-def log_erlang_c(servers: float, load: float) -> float:
+Load = TypeVar("Load", float, Floats)
+
+
+def log_erlang_c(servers: float, load: Load) -> Load:
     """The logarithm of Erlang C, for `load` servers' worth of work. `servers` need not be whole.
 
     C = B / (1 − ρ(1 − B)), where Erlang B is a Poisson term over the sum of those up to it.
     """
-    term = servers * math.log(load) - load - gammaln(servers + 1)
-    log_loss = float(term - math.log(gammaincc(servers + 1, load)))
-    return log_loss - math.log1p(load / servers * math.expm1(log_loss))
+    term = servers * np.log(load) - load - gammaln(servers + 1)
+    log_loss = term - np.log(gammaincc(servers + 1, load))
+    log_delay: Load = log_loss - np.log1p(load / servers * np.expm1(log_loss))
+    return log_delay
 
 
 def erlang_c(servers: float, load: float) -> float:

@@ -8,8 +8,8 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail
 from queues.numerics.class_moments import exact_repair_time
+from queues.numerics.decay_rates import cell_seconds, decay_rates
 from queues.numerics.states import state_count
-from queues.numerics.tails import cell_seconds, tails
 from queues.priority.passage import SERIES_TAIL
 
 _MOST_STATES = 4500
@@ -32,7 +32,7 @@ def exact_priority_seconds(queue: Queue, detail: Detail = "full") -> float:
     if states > _MOST_STATES:
         return math.inf
 
-    reach, ranks = tails(queue), len(phases)
+    reach, ranks = decay_rates(queue), len(phases)
     lengths, cells = reach.rank_lengths(1e-14), reach.joint_cells(detail)
     seconds = 2e-3 * ranks + 1.5e-5 * states * sum(phases) + 1e-10 * states**3
     numbers, per_point, depth, load = [2 * lengths[-1] * states], [], 0.0, 0.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from queues.model.result import RankResult
 from queues.numerics.inversion import fft_size, torus
-from queues.numerics.splitting import JOINT_TAIL, spread, trimmed
+from queues.numerics.thinning import JOINT_TAIL, spread, trimmed
 from queues.priority.solution import Solution
 from queues.runtime.arrays import Complexes, Floats, Ints
 

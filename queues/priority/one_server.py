@@ -9,10 +9,10 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import exact_repair_time, moment_result, require_poisson
+from queues.numerics.decay_rates import decay_rates, refuse_if_slow
 from queues.numerics.inversion import circle, coefficients
 from queues.numerics.qbd import TAIL_MASS
-from queues.numerics.splitting import joint_shape, trimmed
-from queues.numerics.tails import refuse_if_slow, tails
+from queues.numerics.thinning import joint_shape, trimmed
 from queues.priority.one_server_transform import Transform
 from queues.runtime.arrays import Complexes, Floats, Ints
 
@@ -34,7 +34,7 @@ def one_server(queue: Queue, detail: Detail = "full") -> QueueResult:
     shop = Transform(queue.arrival_rate / pace, times, queue.ranks, 1 - queue.load)
     moments = np.array([time.moments(3) for time in times]).T
     mean, started, covariance = one_server_moments(shop.rate, moments, queue.ranks, pairs=True)
-    reach = tails(queue)
+    reach = decay_rates(queue)
 
     def distribution(members: Ints) -> Floats:
         def transform(z: Complexes) -> Complexes:
@@ -74,7 +74,7 @@ def one_server_seconds(queue: Queue, detail: Detail = "full") -> float:
         phases = sum(exact_repair_time(queue, index).phases for index in range(queue.classes))
     except MethodError:
         return math.inf
-    reach, ranks = tails(queue), len(queue.ranks)
+    reach, ranks = decay_rates(queue), len(queue.ranks)
     lengths = reach.rank_lengths(TAIL_MASS)
     inversions = ranks if detail == "moments" else ranks + 1 + queue.classes
     points = sum(lengths) if detail == "moments" else 2 * sum(lengths) + max(lengths)
@@ -102,16 +102,18 @@ def one_server_moments(
         free = 1 - through[0]
         u, v = -later / free_before, -(later - own) / free
         uu, uv, vv = outer(u, u), outer(u, v) + outer(v, u), outer(v, v)
-        u_bend, v_bend = -ahead[1] / free_before * uu, -through[1] / free * vv
+        u_curvature, v_curvature = -ahead[1] / free_before * uu, -through[1] / free * vv
 
         below = through[1] / 2 * (u + v)
-        below_bend = through[1] / 2 * (u_bend + v_bend) - through[2] / 6 * (2 * uu + uv + 2 * vv)
+        below_curvature = through[1] / 2 * (u_curvature + v_curvature) - through[2] / 6 * (
+            2 * uu + uv + 2 * vv
+        )
         above = below + own * moments[0] - added[1] / 2 * u
-        above_bend = below_bend - added[1] / 2 * u_bend + added[2] / 3 * uu
-        above_bend -= (outer(own * moments[1], u) + outer(u, own * moments[1])) / 2
+        above_curvature = below_curvature - added[1] / 2 * u_curvature + added[2] / 3 * uu
+        above_curvature -= (outer(own * moments[1], u) + outer(u, own * moments[1])) / 2
         mean += above / free_before - below / free
-        excess += above_bend / free_before - outer(above, above) / free_before**2
-        excess -= below_bend / free - outer(below, below) / free**2
+        excess += above_curvature / free_before - outer(above, above) / free_before**2
+        excess -= below_curvature / free - outer(below, below) / free**2
         started[members] /= free_before
         ahead, later = through, later - own
     return mean, started, excess + (np.diag(mean) if pairs else mean)

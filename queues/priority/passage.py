@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from queues.model.errors import ConvergenceError
 from queues.numerics.inversion import circle, coefficients, evaluate, powers
-from queues.numerics.splitting import multinomial, trimmed
+from queues.numerics.thinning import multinomial, trimmed
 from queues.priority.anderson import anderson
 from queues.priority.phases import Saturated
 from queues.runtime.arrays import Complexes, Floats
@@ -29,17 +29,17 @@ _MOST_STEPS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """One rank's series. An excursion lasts from a job's having to wait until none does."""
+    """One rank's series. A busy period lasts from a job's having to wait until none does."""
 
     rank: Saturated
     arrival_rate: float
     later_rate: float
     better: Floats
-    """`[arrivals from this rank down, from, to]`: rates of the better ranks' excursions."""
+    """`[arrivals from this rank down, from, to]`: rates of the better ranks' busy periods."""
     through: Floats
-    """`[later arrivals, from, to]`: rates of excursions, now including this rank's."""
+    """`[later arrivals, from, to]`: rates of busy periods, now including this rank's."""
     onward: Floats
-    """`[later arrivals, j, entry, landing]`: rates of those better ranks' excursions that leave
+    """`[later arrivals, j, entry, landing]`: rates of those better ranks' busy periods that leave
     more than j of this rank's jobs behind, followed until just j are left."""
 
     def stay(self, y: Complexes) -> Complexes:
@@ -66,7 +66,7 @@ class Passage:
 def solve_passage(
     rank: Saturated, arrival_rate: float, later_rate: float, better: Floats, guess: float
 ) -> Passage:
-    """`guess` is about how many later arrivals an excursion can gather."""
+    """`guess` is about how many later arrivals a busy period can gather."""
     equation = _Equation(rank, arrival_rate, later_rate, better)
     one = np.ones(1)
     landing = np.full((1, *rank.down.shape), 1 / len(rank.landing))
@@ -126,7 +126,7 @@ class _Equation:
         return passage, through, onward
 
     def _jumps(self, y: Matrices) -> Matrices:
-        """`[y, j, from, to]`: the better ranks' excursions in which j of this rank arrive."""
+        """`[y, j, from, to]`: the better ranks' busy periods in which j of this rank arrive."""
         better, length = self.better, len(self.better)
         if not (self.later_rate and len(self.rank.entry)):
             return np.broadcast_to(better, (len(y), *better.shape))
@@ -187,7 +187,7 @@ class _Equation:
 
 
 def _polynomial(terms: Matrices, square: Matrices) -> Matrices:
-    """Σ `terms[:, j] @ square**j`, by folding it in halves. It overwrites `terms`."""
+    """Σ `terms[:, j] @ square**j`, by Estrin's scheme. It overwrites `terms`."""
     points, length, rows, columns = terms.shape
     squares = [square]
     while 2 ** len(squares) < length:
@@ -200,7 +200,7 @@ def _polynomial(terms: Matrices, square: Matrices) -> Matrices:
     return terms
 
 
-def _add(rates: Matrices, rank: Saturated, excursions: Matrices) -> None:
-    """Add the better ranks' `excursions`, once for each way that this rank can be frozen."""
+def _add(rates: Matrices, rank: Saturated, busy_periods: Matrices) -> None:
+    """Add the better ranks' `busy periods`, once for each way that this rank can be frozen."""
     entry = rank.entry
-    rates[..., entry[:, None, :], entry[None, :, :]] += excursions[..., None]
+    rates[..., entry[:, None, :], entry[None, :, :]] += busy_periods[..., None]

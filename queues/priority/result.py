@@ -8,9 +8,9 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_poisson
+from queues.numerics.decay_rates import decay_rates, refuse_if_slow
 from queues.numerics.inversion import circle, coefficients
-from queues.numerics.splitting import joint_shape, thinned, trimmed, with_started
-from queues.numerics.tails import refuse_if_slow, tails
+from queues.numerics.thinning import joint_shape, thinned, trimmed, with_started
 from queues.priority.cost import exact_priority_seconds
 from queues.priority.joint import joint_distribution
 from queues.priority.solution import ONE, Solution, solve_shop
@@ -32,7 +32,7 @@ def exact_priority(queue: Queue, detail: Detail = "full") -> QueueResult:
     if len(queue.ranks) == 1:
         raise MethodError("It is for shops with priorities.")
     refuse_if_slow(queue, detail, exact_priority_seconds(queue, detail))
-    reach = tails(queue)
+    reach = decay_rates(queue)
     solution, chances = solve_shop(queue, reach)
     started, lengths = solution.phases.started, reach.rank_lengths(_TAIL)
     share = np.zeros((len(queue.ranks), queue.classes))

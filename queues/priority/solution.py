@@ -8,8 +8,8 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.numerics.class_moments import check_loads, exact_repair_time
+from queues.numerics.decay_rates import DecayRates
 from queues.numerics.qbd import MAX_COUNT, inverse, stationary_vector
-from queues.numerics.tails import Tails
 from queues.priority.passage import SERIES_TAIL, Passage, solve_passage
 from queues.priority.phases import Phases, shop_phases
 from queues.runtime.arrays import Complexes, Floats
@@ -58,7 +58,7 @@ class Solution:
         )
 
 
-def solve_shop(queue: Queue, reach: Tails) -> tuple[Solution, Floats]:
+def solve_shop(queue: Queue, reach: DecayRates) -> tuple[Solution, Floats]:
     """The solution, and the chance of each state of the started jobs."""
     pace = queue.arrival_rate.sum()
     phases = shop_phases(
@@ -93,7 +93,7 @@ def _levels(passage: Passage, empty: Floats) -> Floats:
     rank, depth = passage.rank, len(passage.better) - 1
     (actives, frozen), entry = rank.entry.shape, rank.entry.ravel()
     sojourn = inverse(-(rank.local + passage.through[0]))
-    # A level is filled from the one below it, and by better ranks' excursions from earlier ones.
+    # A level is filled from the one below it, and by better ranks' busy periods from earlier ones.
     fill = np.vstack([passage.arrival_rate * sojourn, sojourn[entry], sojourn[rank.landing]])
     jumps = passage.better[:0:-1].reshape(-1, actives).T.copy()
     onward = passage.onward[0, :0:-1].reshape(-1, len(rank.landing))

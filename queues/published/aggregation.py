@@ -1,6 +1,6 @@
 """`aggregate-m` and `aggregate-h2`: van der Heijden, van Harten and Sleptchenko (2004), section 2.
 
-Each class is solved exactly beside a stand-in for all the others, and each pair likewise for its
+Each class is solved exactly beside an aggregate of all the others, and each pair likewise for its
 correlation (their remark 1).
 """
 
@@ -19,8 +19,8 @@ from queues.fcfs.states import fcfs_states
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_exponential, require_one_rank
-from queues.numerics.splitting import trimmed
-from queues.numerics.tails import refuse_if_slow
+from queues.numerics.decay_rates import refuse_if_slow
+from queues.numerics.thinning import trimmed
 from queues.runtime.arrays import Floats, Ints
 
 _PAIRS_SECONDS = 20.0
@@ -47,21 +47,21 @@ def aggregate_h2(queue: Queue, detail: Detail = "full") -> QueueResult:
     return _aggregate(queue, detail, "aggregate-h2", 2)
 
 
-def isolated(queue: Queue, kept: Ints, stand_ins: int) -> Queue:
-    """The classes `kept`, first come first served, and then stand-ins for all the others."""
+def isolated(queue: Queue, kept: Ints, aggregates: int) -> Queue:
+    """The classes `kept`, first come first served, and then aggregates of all the others."""
     rate, time = np.delete(queue.arrival_rate, kept), np.delete(queue.mean_time, kept)
-    if len(rate) > stand_ins:
-        rate, time = _stand_ins(rate, time, stand_ins)
+    if len(rate) > aggregates:
+        rate, time = _aggregate_classes(rate, time, aggregates)
     return Queue(queue.servers, [*queue.arrival_rate[kept], *rate], [*queue.mean_time[kept], *time])
 
 
-def isolated_seconds(queue: Queue, kept: int, stand_ins: int) -> float:
+def isolated_seconds(queue: Queue, kept: int, aggregates: int) -> float:
     """About how long one solve with `kept` classes isolated takes."""
     order = np.argsort(queue.mean_time)
-    return exact_fcfs_seconds(isolated(queue, order[[0, -1][:kept]], stand_ins), "moments")
+    return exact_fcfs_seconds(isolated(queue, order[[0, -1][:kept]], aggregates), "moments")
 
 
-def _stand_ins(rate: Floats, time: Floats, count: int) -> tuple[Floats, Floats]:
+def _aggregate_classes(rate: Floats, time: Floats, count: int) -> tuple[Floats, Floats]:
     """Equation (2), in central moments of the mean times, which stay accurate as those meet."""
     total = rate.sum()
     mean = rate @ time / total
@@ -75,15 +75,15 @@ def _stand_ins(rate: Floats, time: Floats, count: int) -> tuple[Floats, Floats]:
     return total * np.abs(nodes[::-1]) / np.abs(nodes).sum(), mean * (1 + nodes)
 
 
-def _aggregate(queue: Queue, detail: Detail, method: str, stand_ins: int) -> QueueResult:
+def _aggregate(queue: Queue, detail: Detail, method: str, aggregates: int) -> QueueResult:
     require_exponential(queue)
     require_one_rank(queue)
     classes, share = queue.classes, queue.arrival_rate / queue.arrival_rate.sum()
-    refuse_if_slow(queue, "moments", classes * isolated_seconds(queue, 1, stand_ins))
+    refuse_if_slow(queue, "moments", classes * isolated_seconds(queue, 1, aggregates))
     mean, waiting, variance = np.empty((3, classes))
     total, by_class = np.zeros(0), []
     for index in range(classes):
-        shop = isolated(queue, np.array([index]), stand_ins)
+        shop = isolated(queue, np.array([index]), aggregates)
         states = fcfs_states(shop)
         own = fcfs_moments(shop, states, pairs=False)
         mean[index], waiting[index], variance[index] = own.first_class()
@@ -96,8 +96,8 @@ def _aggregate(queue: Queue, detail: Detail, method: str, stand_ins: int) -> Que
     covariance, warnings = variance, []
     if detail != "moments":
         pairs = math.comb(classes, 2)
-        if not pairs or pairs * isolated_seconds(queue, 2, stand_ins) < _PAIRS_SECONDS:
-            covariance = _correlation(queue, stand_ins) * np.sqrt(np.outer(variance, variance))
+        if not pairs or pairs * isolated_seconds(queue, 2, aggregates) < _PAIRS_SECONDS:
+            covariance = _correlation(queue, aggregates) * np.sqrt(np.outer(variance, variance))
         else:
             warnings.append(f"Correlations are left out: {pairs:,} pairs would take too long.")
     total = trimmed(total)
@@ -115,10 +115,10 @@ def _aggregate(queue: Queue, detail: Detail, method: str, stand_ins: int) -> Que
     )
 
 
-def _correlation(queue: Queue, stand_ins: int) -> Floats:
+def _correlation(queue: Queue, aggregates: int) -> Floats:
     correlation = np.eye(queue.classes)
     for i, j in combinations(range(queue.classes), 2):
-        shop = isolated(queue, np.array([i, j]), stand_ins)
+        shop = isolated(queue, np.array([i, j]), aggregates)
         pair = fcfs_moments(shop, fcfs_states(shop), pairs=True).covariance
         correlation[i, j] = correlation[j, i] = pair[0, 1] / math.sqrt(pair[0, 0] * pair[1, 1])
     return correlation

@@ -16,7 +16,7 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 from queues.numerics.class_moments import moment_result, require_exponential
-from queues.numerics.tails import refuse_if_slow
+from queues.numerics.decay_rates import refuse_if_slow
 from queues.priority import exact_priority, exact_priority_seconds
 from queues.priority.one_server import one_server_moments
 from queues.published.aggregation import aggregate_h2, isolated, isolated_seconds

@@ -14,7 +14,7 @@ from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_exponential, require_one_rank
-from queues.numerics.splitting import thinned, trimmed, with_started
+from queues.numerics.thinning import thinned, trimmed, with_started
 from queues.runtime.arrays import Floats
 
 _MOST_MODES = 3000

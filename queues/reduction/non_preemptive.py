@@ -10,28 +10,33 @@ from scipy.special import gammaln
 
 from queues.model.errors import ConvergenceError
 from queues.numerics.qbd import Level, Stationary, first_passage, inverse
-from queues.reduction.blocks.delay import drawn_out_decay
-from queues.reduction.blocks.excursion import Excursion, excursion
-from queues.reduction.blocks.fit import StandIn, group_stand_in, side_by_side, stand_in
-from queues.reduction.blocks.fold import Fold, fold
+from queues.reduction.blocks.busy_period import ReducedBusyPeriod, reduce_busy_period
+from queues.reduction.blocks.delay_cycle import delay_cycle_decay
 from queues.reduction.blocks.jobs import Jobs
-from queues.reduction.blocks.mix import Mix, richest_mix
+from queues.reduction.blocks.krawtchouk import Expansion, richest_expansion
+from queues.reduction.blocks.matrix_exponential import (
+    MatrixExponential,
+    fit_group,
+    fit_repair_time,
+    mixture_of,
+)
 from queues.reduction.blocks.rank import Rank, rank_of
 from queues.reduction.blocks.shop import (
     Shop,
     busy_counts,
     first_that_converges,
-    last_in_line,
     queue_level,
     restart,
     server_levels,
+    solve_last_queue,
 )
+from queues.reduction.blocks.two_class_busy_period import TwoClassBusyPeriod, two_class_busy_period
 from queues.runtime.arrays import Floats, Ints
 
 # Modes of each group, terms of the mix, and the most that a term may cost.
 _VARIED = (5, 84, 21)
 _RICHER = (110, 24)
-_FAINT_COST, _MOST_SWING = 7, 0.05
+_WEAK_COST, _MOST_AMPLITUDE = 7, 0.05
 _SIZES = [(3, 45, 21), (3, 28, 15)]
 # A fourth entry of 1 puts the first two of three groups in one queue, as the third sees them.
 _ROUGH = [(3, 45, 21, 1), (3, 28, 15, 1), (2, 28, 15, 1), (2, 15, 9, 1), (1, 15, 12, 1)]
@@ -56,7 +61,7 @@ def non_preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> I
         attempt = partial(_solve, parts, waiting[np.concatenate(groups)], servers)
         sizes = _SIZES if jobs.exponential else [_VARIED, *_SIZES]
         (shops, queued), rough = first_that_converges(attempt, sizes, _ROUGH)
-        if not rough and any(map(_rings, shops)):
+        if not rough and any(map(_oscillates, shops)):
             with suppress(ConvergenceError):
                 (shops, queued), _ = first_that_converges(attempt, [(sizes[0][0], *_RICHER)], [])
         shares = np.split(shops[0].job.shares, np.cumsum([len(members) for members in groups[:-1]]))
@@ -66,11 +71,11 @@ def non_preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> I
         yield from solved[rank > 1 : 2 + (rank == last)]
 
 
-def _rings(shop: Shop) -> bool:
+def _oscillates(shop: Shop) -> bool:
     """Whether a faint mode swings far during waits, which cutting the mix short can cause."""
-    faint = np.array([0, *shop.job.costs]) >= _FAINT_COST
-    swing = np.abs(shop.in_full_shop(shop.waiting[1] @ shop.terms)[faint]).max(initial=0)
-    return bool(swing > _MOST_SWING * shop.busy[-1] * shop.wait[1] > 0)
+    weak = np.array([0, *shop.job.costs]) >= _WEAK_COST
+    amplitude = np.abs(shop.in_full_shop(shop.waiting[1] @ shop.terms)[weak]).max(initial=0)
+    return bool(amplitude > _MOST_AMPLITUDE * shop.busy[-1] * shop.wait[1] > 0)
 
 
 def _solve(
@@ -86,50 +91,54 @@ def _solve(
 
     `waiting` is the mean number waiting of each class, to any scale.
     """
-    job = side_by_side([group_stand_in(part, modes) for part in parts])
+    job = mixture_of([fit_group(part, modes) for part in parts])
     busy = busy_counts(job.load, servers)
-    mix = richest_mix(job.costs, int(busy[-1]), terms, ceiling)
-    levels = server_levels(job, mix, busy)
-    moves, size = levels[-1].local + levels[-1].up, len(mix.mass)
+    expansion = richest_expansion(job.costs, int(busy[-1]), terms, ceiling)
+    levels = server_levels(job, expansion, busy)
+    moves, size = levels[-1].local + levels[-1].up, len(expansion.mass)
 
     def decay(groups: int) -> float:
         """Of the periods in which the first `groups` have jobs waiting."""
-        higher = stand_in(Jobs.joined(parts[:groups]), modes)
-        return drawn_out_decay(higher, int(busy[-1]), busy[-1] * job.decay)
+        higher = fit_repair_time(Jobs.joined(parts[:groups]), modes)
+        return delay_cycle_decay(higher, int(busy[-1]), busy[-1] * job.decay)
 
-    def queue_under(group: int, enter: Floats, ahead: Fold | Excursion, local: Floats) -> Level:
+    def queue_under(
+        group: int, enter: Floats, ahead: ReducedBusyPeriod | TwoClassBusyPeriod, local: Floats
+    ) -> Level:
         """A level of the group's queue, whose jobs start only outside the phases `ahead`."""
         phases = np.block([[local, enter], [ahead.leave, ahead.generator]])
-        return queue_level(phases, restart(job, mix, busy, job.starts[group]), job.starts[group, 0])
+        return queue_level(
+            phases, restart(job, expansion, busy, job.starts[group]), job.starts[group, 0]
+        )
 
-    def readouts(ahead: Fold | Excursion) -> tuple[Floats, Floats]:
+    def readouts(ahead: ReducedBusyPeriod | TwoClassBusyPeriod) -> tuple[Floats, Floats]:
         """The mass and the terms of such a level's phases."""
-        mass = np.append(mix.mass, np.eye(1, len(ahead.generator)))
+        mass = np.append(expansion.mass, np.eye(1, len(ahead.generator)))
         return mass, np.vstack([np.eye(size), ahead.terms])
 
-    def queue_of(group: int) -> tuple[Level, Fold]:
+    def queue_of(group: int) -> tuple[Level, ReducedBusyPeriod]:
         """A level of the group's queue, with all the jobs above it in one queue, folded."""
         classes = sum(len(part.rate) for part in parts[:group])
         blend = job.blend(np.outer([1, 0], waiting[:classes]))
-        above = _higher_queue(job, mix, busy, moves, job.starts[:group].sum(axis=0), blend)
-        folded = fold(above, decay(group), importance)
-        return queue_under(group, above.up @ folded.enter, folded, above.local), folded
+        above = _higher_queue(job, expansion, busy, moves, job.starts[:group].sum(axis=0), blend)
+        period = reduce_busy_period(above, decay(group), importance)
+        return queue_under(group, above.up @ period.enter, period, above.local), period
 
-    importance = 0.5 ** mix.order.astype(float)
-    level, folded = queue_of(1)
-    mass, readout = readouts(folded)
+    importance = 0.5 ** expansion.order.astype(float)
+    level, period = queue_of(1)
+    mass, readout = readouts(period)
     if len(parts) == 2:
-        shops = [last := last_in_line(job, mix, busy, levels, level, mass, readout)]
+        shops = [last := solve_last_queue(job, expansion, busy, levels, level, mass, readout)]
     else:
-        both: Fold | Excursion
+        both: ReducedBusyPeriod | TwoClassBusyPeriod
         if merged:
             third, both = queue_of(2)
         else:
-            both = excursion(level, readout, decay(2), mix, importance).leading()
+            both = two_class_busy_period(level, readout, decay(2), expansion, importance).leading()
             third = queue_under(2, both.enter, both, level.local[:size, :size])
-        shops = [last := last_in_line(job, mix, busy, levels, third, *readouts(both))]
+        shops = [last := solve_last_queue(job, expansion, busy, levels, third, *readouts(both))]
         # With the middle queue empty a last job starts, but for the times when none is waiting.
-        arrivals, lower = float(job.starts[1, 0]), restart(job, mix, busy, job.starts[2])
+        arrivals, lower = float(job.starts[1, 0]), restart(job, expansion, busy, job.starts[2])
         empty = level.local + arrivals * first_passage(level, mass)
         rate = arrivals * inverse(-empty)
         empty[:size, :size] += lower
@@ -137,11 +146,15 @@ def _solve(
         flow[:size] = last.queue.first[:size] @ lower - last.spare[-1, : len(filling)] @ filling
         empty[:, 0], flow[0] = inverse(np.eye(len(rate)) - rate) @ mass, last.wait[0]
         queue = Stationary([], flow @ inverse(empty), rate)
-        shops.insert(0, Shop(job, mix, busy, last.spare, queue, mass, readout, arrivals).checked())
+        shops.insert(
+            0, Shop(job, expansion, busy, last.spare, queue, mass, readout, arrivals).checked()
+        )
     # The first queue was folded into the second's phases, which give the chances that it is empty.
-    queue = Stationary([], shops[0].waiting[0, :size], folded.rate)
-    first = Shop(job, mix, busy, last.spare, queue, mix.mass, np.eye(size), job.starts[0, 0])
-    return [first.checked(), *shops], folded.queued
+    queue = Stationary([], shops[0].waiting[0, :size], period.rate)
+    first = Shop(
+        job, expansion, busy, last.spare, queue, expansion.mass, np.eye(size), job.starts[0, 0]
+    )
+    return [first.checked(), *shops], period.queued
 
 
 def _products(shop: Shop, parts: list[Jobs], queued: Floats) -> Floats:
@@ -155,9 +168,14 @@ def _products(shop: Shop, parts: list[Jobs], queued: Floats) -> Floats:
 
 
 def _higher_queue(
-    job: StandIn, mix: Mix, busy: Ints, moves: Floats, start: Floats, waiting: Floats
+    job: MatrixExponential,
+    expansion: Expansion,
+    busy: Ints,
+    moves: Floats,
+    start: Floats,
+    waiting: Floats,
 ) -> Level:
     """A level of the queue of the stream `start`, which holds jobs of the blend `waiting`."""
-    scale = np.exp((gammaln(busy[-1] + 1) - gammaln(busy[-1] + 1 - mix.order)) / 2)
-    up = scale[:, None] * mix.exchange(start, waiting) / scale
-    return Level(restart(job, mix, busy, waiting), moves - start[0] * np.eye(len(up)), up)
+    scale = np.exp((gammaln(busy[-1] + 1) - gammaln(busy[-1] + 1 - expansion.order)) / 2)
+    up = scale[:, None] * expansion.exchange(start, waiting) / scale
+    return Level(restart(job, expansion, busy, waiting), moves - start[0] * np.eye(len(up)), up)

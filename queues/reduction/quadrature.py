@@ -1,4 +1,4 @@
-"""Any number of classes, first come first served, by one small stand-in shop."""
+"""Any number of classes, first come first served, by one reduced-order model."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from queues.numerics.class_moments import require_one_rank
 from queues.numerics.states import state_count
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.rank import check_fits, rank_of, shop_result
-from queues.reduction.blocks.shop import first_come
+from queues.reduction.blocks.shop import solve_fcfs
 
 
 def quadrature(queue: Queue, detail: Detail = "full") -> QueueResult:
@@ -17,8 +17,8 @@ def quadrature(queue: Queue, detail: Detail = "full") -> QueueResult:
     check_fits(queue, detail)
     require_one_rank(queue)
     jobs = Jobs.of(queue)
-    shop, rough = first_come(jobs, queue.servers)
-    whole = len(shop.mix.mass) == state_count(queue.servers, shop.job.modes)
+    shop, rough = solve_fcfs(jobs, queue.servers)
+    whole = len(shop.expansion.mass) == state_count(queue.servers, shop.job.modes)
     exact = queue.exponential and whole and len(np.unique(jobs.time)) == shop.job.modes
     return shop_result(
         "quadrature", queue, detail, [rank_of(shop, jobs, shop.job.shares, rough)], exact

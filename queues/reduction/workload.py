@@ -1,4 +1,4 @@
-"""Any number of classes in any number of ranks, by stand-ins that keep each rank's work."""
+"""Any number of classes in any number of ranks, by reduced models that keep each rank's work."""
 
 from collections.abc import Iterator
 from dataclasses import replace

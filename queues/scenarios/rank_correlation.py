@@ -31,9 +31,9 @@ def rank_correlation(queue: Queue, ranks: Sequence[Ints], spread: Floats) -> Flo
 
 
 def _preemptive(load: Floats, delay: Floats) -> Floats:
-    """A later rank gathers its arrivals over the age of the spell in which an earlier one queues.
+    """A later rank gathers its arrivals over the age of an earlier one's congested period.
 
-    That age is the earlier one's delay, drawn out by its own share of the capacity left to it.
+    That age is the earlier one's delay, lengthened by its own share of the capacity left to it.
     """
     free = 1 - np.cumsum(load)
     return np.outer(delay * (free + load) / free, 1 / delay)

@@ -6,7 +6,7 @@ from queues.model.errors import ConvergenceError
 from queues.model.result import Detail, QueueResult, WaitingTime
 from queues.numerics.qbd import TAIL_MASS, inverse, stationary_vector
 from queues.runtime.arrays import Floats
-from queues.single_class.descent import descend, fold_below
+from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result
 
 
@@ -18,8 +18,10 @@ def bounded_levels(shop: Shop) -> list[Floats]:
         busy = np.minimum(np.arange(1, top + 1), queue.servers)
         return list(birth_and_death(rates[:-1], busy / shop.service.mean)[:, None])
     pace = rates * shop.gap.mean
-    descents, back = fold_below(lambda n: shop.level(n, pace[n]), top)
-    return descend(stationary_vector(shop.level(top, pace[top], True).local + back), descents)[0]
+    ratios, back = reduce_from_below(lambda n: shop.level(n, pace[n]), top)
+    return levels_from_top(
+        stationary_vector(shop.level(top, pace[top], True).local + back), ratios
+    )[0]
 
 
 def from_levels(shop: Shop, detail: Detail, levels: list[Floats]) -> QueueResult:

@@ -5,7 +5,7 @@ import math
 from queues.model.errors import MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
-from queues.numerics.tails import MAX_SECONDS
+from queues.numerics.decay_rates import MAX_SECONDS
 from queues.single_class.bounded import bounded_levels, from_levels
 from queues.single_class.fixed_time import fixed_time, fixed_time_points
 from queues.single_class.shop import Shop

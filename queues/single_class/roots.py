@@ -10,8 +10,8 @@ from queues.model.result import Detail, QueueResult, WaitingTime
 from queues.numerics.qbd import MAX_COUNT, TAIL_MASS
 from queues.runtime.arrays import Complexes, Floats
 from queues.single_class.characteristic import characteristic_roots
-from queues.single_class.descent import descend, fold_below
 from queues.single_class.exact import faithful_shop
+from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result
 
 _MOST_PHASES = 2500
@@ -37,10 +37,10 @@ def roots(queue: Queue, detail: Detail = "full") -> QueueResult:
     w = clocks @ gap.exit
     terms = (clocks[:, :, None] * vectors[:, None, :]).reshape(len(x), size)
 
-    descents, back = fold_below(shop.level, queue.servers)
+    ratios, back = reduce_from_below(shop.level, queue.servers)
     comeback = back.reshape(size, gap.phases, -1).sum(axis=1)
     weights, error = _weights(shop, x, w, vectors, vectors - terms @ comeback)
-    levels, scale = descend((weights @ terms).real, descents)
+    levels, scale = levels_from_top((weights @ terms).real, ratios)
     head = np.array([(level.sum(), shop.arriving(level).sum()) for level in levels[:-1]])
     weights = weights * vectors.sum(axis=1) * scale
     sizes = np.column_stack([weights * clocks.sum(axis=1), weights * w])

@@ -6,7 +6,7 @@ from queues.model.errors import ConvergenceError
 from queues.model.result import Detail, QueueResult, WaitingTime
 from queues.numerics.qbd import first_passage, geometric_terms, inverse, stationary_vector
 from queues.runtime.arrays import Floats
-from queues.single_class.descent import descend, fold_below
+from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result
 
 
@@ -25,8 +25,8 @@ def matrix_geometric(shop: Shop, detail: Detail) -> QueueResult:
     stay = stay.reshape(states, gap.phases, states)
     ratio, time_above = gap.exit @ stay, stay.sum(axis=(1, 2))
 
-    descents, back = fold_below(shop.level, servers)
-    levels, _ = descend(stationary_vector(level.local + returns + back), descents)
+    ratios, back = reduce_from_below(shop.level, servers)
+    levels, _ = levels_from_top(stationary_vector(level.local + returns + back), ratios)
     delayed = shop.arriving(levels[-1])
     all_delayed = delayed @ inverse(np.eye(len(ratio)) - ratio)
     total = 1 + float(all_delayed @ time_above)

@@ -1,9 +1,9 @@
-"""Distributions of counts: started jobs plus a queue, and bending them to known moments."""
+"""Distributions of counts: started jobs plus a queue, and matching them to known moments."""
 
 import numpy as np
 
 from queues.numerics.qbd import TAIL_MASS, Stationary, geometric_terms, inverse
-from queues.numerics.splitting import trimmed
+from queues.numerics.thinning import trimmed
 from queues.runtime.arrays import Floats
 
 LONGEST = 4_000_000
@@ -25,8 +25,8 @@ def with_queue(queue: Stationary, mass: Floats, started: Floats, part: float) ->
     return np.append(head, geometric_terms(first, rate, readout[:, None], mass)[1:, 0])
 
 
-def matched(chances: Floats, mean: float, variance: float) -> Floats:
-    """The distribution, reweighted to have this mean and, where it can, this variance.
+def match_moments(chances: Floats, mean: float, variance: float) -> Floats:
+    """The distribution, exponentially tilted to this mean and, where it can be, this variance.
 
     The weights level off a few standard deviations out, so the tail keeps its rate of decay.
     """
@@ -40,12 +40,12 @@ def matched(chances: Floats, mean: float, variance: float) -> Floats:
     bounded /= np.sqrt(1 + (bounded / _REACH) ** 2)
     features = np.array([bounded, bounded**2])
     for moments in (2, 1):
-        if (found := _reweighted(chances, features[:moments], misses[:moments])) is not None:
+        if (found := _tilted(chances, features[:moments], misses[:moments])) is not None:
             return found
     return chances
 
 
-def _reweighted(chances: Floats, features: Floats, misses: Floats) -> Floats | None:
+def _tilted(chances: Floats, features: Floats, misses: Floats) -> Floats | None:
     """Newton's method on log weights that are linear in `features`, until `misses` average 0."""
     for _ in range(40):
         miss = misses @ chances

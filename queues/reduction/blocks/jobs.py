@@ -1,4 +1,4 @@
-"""The classes of a shop, reduced to what the stand-ins need of their repair times."""
+"""The classes of a shop, reduced to what the fits need of their repair times."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -10,21 +10,21 @@ from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_poisson
 from queues.numerics.qbd import check_length
-from queues.reduction.blocks.counts import LONGEST, matched
+from queues.reduction.blocks.counts import LONGEST, match_moments
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.moments import Moments
-from queues.reduction.blocks.shop import Shop, first_come
+from queues.reduction.blocks.shop import Shop, solve_fcfs
 from queues.runtime.arrays import Floats
 
 _ROUGH = (
-    "Only a rough stand-in for these repair times could be solved, so waiting times may be far "
+    "Only a rough model of these repair times could be solved, so waiting times may be far "
     "off. Check them by simulation."
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Rank:
-    """Distributions are worked out when asked for, and then bent to the moments."""
+    """Distributions are worked out when asked for, and then matched to the moments."""
 
     moments: Moments
     total: Callable[[], Floats]
@@ -32,7 +32,7 @@ class Rank:
     with_higher: Callable[[], Floats] | None = None
     """`[higher class, class]`: the mean products of the counts. Sound under one rank only."""
     rough: bool = False
-    """Whether only a smaller stand-in than usual could be solved."""
+    """Whether only a smaller model than usual could be solved."""
 
 
 def rank_of(shop: Shop, jobs: Jobs, shares: Floats, rough: bool) -> Rank:
@@ -46,8 +46,8 @@ def rank_of(shop: Shop, jobs: Jobs, shares: Floats, rough: bool) -> Rank:
     )
 
 
-def first_come_rank(jobs: Jobs, servers: int) -> Rank:
-    shop, rough = first_come(jobs, servers)
+def fcfs_rank(jobs: Jobs, servers: int) -> Rank:
+    shop, rough = solve_fcfs(jobs, servers)
     return rank_of(shop, jobs, shop.job.shares, rough)
 
 
@@ -72,19 +72,19 @@ def shop_result(
     variance = moments[0].total_variance if alone else None
     if detail != "moments" and (covariance := _covariance(ranks)) is not None:
         spread, variance = covariance[np.ix_(place, place)], float(covariance.sum())
-    # A rough stand-in does no harm where next to nothing waits.
+    # A rough model does no harm where next to nothing waits.
     rough = any(rank.rough and _delayed(rank.moments) for rank in ranks)
     warnings = [_ROUGH] * rough
     totals = by_class = None
     try:
         check_length(max(20 * m.total_variance**0.5 for m in moments), LONGEST)
         totals = tuple(
-            RankResult(members, matched(rank.total(), float(m.mean.sum()), m.total_variance))
+            RankResult(members, match_moments(rank.total(), float(m.mean.sum()), m.total_variance))
             for members, rank, m in zip(queue.ranks, ranks, moments, strict=True)
         )
         if detail != "moments":
             parts = [
-                matched(rank.of_class(i), m.mean[i], m.variance[i])
+                match_moments(rank.of_class(i), m.mean[i], m.variance[i])
                 if len(m.rate) > 1
                 else total.distribution
                 for rank, m, total in zip(ranks, moments, totals, strict=True)

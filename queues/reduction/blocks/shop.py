@@ -1,4 +1,4 @@
-"""The first-come-first-served shop of a stand-in."""
+"""The first-come-first-served shop of a fitted repair time, as a quasi-birth-death process."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,9 +11,9 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.numerics.qbd import Level, Stationary, solve_qbd
 from queues.reduction.blocks.counts import with_queue
-from queues.reduction.blocks.fit import StandIn, stand_in
 from queues.reduction.blocks.jobs import Jobs
-from queues.reduction.blocks.mix import Mix, richest_mix
+from queues.reduction.blocks.krawtchouk import Expansion, richest_expansion
+from queues.reduction.blocks.matrix_exponential import MatrixExponential, fit_repair_time
 from queues.reduction.blocks.moments import Moments
 from queues.runtime.arrays import Floats, Ints
 
@@ -33,20 +33,20 @@ def busy_counts(load: float, servers: int) -> Ints:
     return np.arange(fewest, min(most, servers) + 1)
 
 
-def server_levels(job: StandIn, mix: Mix, busy: Ints) -> list[Level]:
+def server_levels(job: MatrixExponential, expansion: Expansion, busy: Ints) -> list[Level]:
     """A level for each number of busy servers. Arrivals leave the last with the mix unchanged."""
     start = job.starts.sum(axis=0)
-    downs, ups = mix.finishes(busy, job.exit), mix.starts(busy[:-1], start)
-    moves = mix.moves(busy, job.generator)
+    downs, ups = expansion.finishes(busy, job.exit), expansion.starts(busy[:-1], start)
+    moves = expansion.moves(busy, job.generator)
     for block in moves:
         np.einsum("aa->a", block)[:] -= start[0]
     ups.append(start[0] * np.eye(len(moves[-1])))
     return [Level(*blocks) for blocks in zip(downs, moves, ups, strict=True)]
 
 
-def restart(job: StandIn, mix: Mix, busy: Ints, start: Floats) -> Floats:
+def restart(job: MatrixExponential, expansion: Expansion, busy: Ints, start: Floats) -> Floats:
     """The block in which a job ends in a full shop, and one from the stream `start` follows it."""
-    return mix.moves(busy[-1:], np.outer(job.exit, start / start[0]))[0]
+    return expansion.moves(busy[-1:], np.outer(job.exit, start / start[0]))[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,8 @@ class Shop:
     has a level for each number waiting, and `terms[phase, term]` reads the mix off its phases.
     """
 
-    job: StandIn
-    mix: Mix
+    job: MatrixExponential
+    expansion: Expansion
     busy: Ints
     spare: Floats
     queue: Stationary
@@ -85,34 +85,38 @@ class Shop:
         """The moments of the classes in the queue, which have these `shares`."""
         _, wait, wait_square = np.maximum(self.wait, 0)
         with_wait = shares @ self.in_full_shop(self.waiting[1] @ self.terms)
-        pairs = self.mix.pairs(self.busy, self.chances)
+        pairs = self.expansion.pairs(self.busy, self.chances)
         return Moments(jobs.rate, wait, wait_square, jobs.load, with_wait, shares, pairs)
 
     def products(self, others: Floats, shares: Floats, rate: Floats) -> Floats:
         """`[other, class]`: the mean of the other classes' jobs in work times the queue's jobs."""
         with_wait = others @ self.in_full_shop(self.waiting[1] @ self.terms)
-        pairs = others @ self.mix.pairs(self.busy, self.chances) @ shares.T
+        pairs = others @ self.expansion.pairs(self.busy, self.chances) @ shares.T
         return np.asarray(pairs + np.outer(with_wait, rate))
 
     def in_full_shop(self, terms: Floats) -> Floats:
         """By mode, the mean number of jobs in work."""
-        return self.mix.singles(self.busy[-1:], terms[None]).ravel()
+        return self.expansion.singles(self.busy[-1:], terms[None]).ravel()
 
     def distribution(self, share: Floats, arrivals: float, more: Floats | None = None) -> Floats:
         """The count of the jobs that have this `share` of those in work, and these `arrivals`.
 
         `more[phase, count]` gives the started jobs in the phases that `terms` leaves out.
         """
-        mix, busy = self.mix, self.busy
-        most = min(int(busy[-1]), likely_counts(2 * share[0] * busy[-1])[1] + mix.degree)
+        expansion, busy = self.expansion, self.busy
+        most = min(int(busy[-1]), likely_counts(2 * share[0] * busy[-1])[1] + expansion.degree)
         width = most + 1 if more is None else max(most + 1, more.shape[1])
         started = np.zeros((len(self.mass), width))
-        by_term = mix.count_distribution(busy[-1:], np.eye(len(mix.mass))[:, None], share, most)
+        by_term = expansion.count_distribution(
+            busy[-1:], np.eye(len(expansion.mass))[:, None], share, most
+        )
         started[:, : most + 1] = self.terms @ by_term
         if more is not None:
             started[:, : more.shape[1]] += more
         chances = with_queue(self.queue, self.mass, started, arrivals / self.arrivals)
-        chances[: most + 1] += mix.count_distribution(busy[:-1], self.spare[None], share, most)[0]
+        chances[: most + 1] += expansion.count_distribution(
+            busy[:-1], self.spare[None], share, most
+        )[0]
         return chances
 
     def total(self) -> Floats:
@@ -137,18 +141,20 @@ class Shop:
         return self
 
 
-def solve_shop(job: StandIn, mix: Mix, servers: int) -> Shop:
-    """All of the stand-in's jobs in one queue."""
+def solve_shop(job: MatrixExponential, expansion: Expansion, servers: int) -> Shop:
+    """All the jobs in one queue."""
     busy = busy_counts(job.load, servers)
-    levels = server_levels(job, mix, busy)
+    levels = server_levels(job, expansion, busy)
     start = job.starts.sum(axis=0)
-    full = levels[-1]._replace(down=restart(job, mix, busy, start))
-    return last_in_line(job, mix, busy, levels, full, mix.mass, np.eye(len(mix.mass)))
+    full = levels[-1]._replace(down=restart(job, expansion, busy, start))
+    return solve_last_queue(
+        job, expansion, busy, levels, full, expansion.mass, np.eye(len(expansion.mass))
+    )
 
 
-def last_in_line(
-    job: StandIn,
-    mix: Mix,
+def solve_last_queue(
+    job: MatrixExponential,
+    expansion: Expansion,
     busy: Ints,
     levels: list[Level],
     full: Level,
@@ -159,12 +165,12 @@ def last_in_line(
 
     `full` is a level of that queue. Its first phases are the terms of the last of `levels`.
     """
-    widen = np.eye(len(mix.mass), len(mass))
+    widen = np.eye(len(expansion.mass), len(mass))
     boundary = [*levels[:-2], levels[-2]._replace(up=levels[-2].up @ widen)]
     solved = solve_qbd(boundary, full, widen.T @ levels[-1].down, mass)
-    spare = mix.padded(solved.boundary)
+    spare = expansion.padded(solved.boundary)
     solved.boundary.clear()
-    return Shop(job, mix, busy, spare, solved, mass, terms, float(full.up[0, 0])).checked()
+    return Shop(job, expansion, busy, spare, solved, mass, terms, float(full.up[0, 0])).checked()
 
 
 def queue_level(phases: Floats, start: Floats, arrivals: float) -> Level:
@@ -174,12 +180,12 @@ def queue_level(phases: Floats, start: Floats, arrivals: float) -> Level:
     return Level(down, phases - up, up)
 
 
-def first_come(jobs: Jobs, servers: int) -> tuple[Shop, bool]:
+def solve_fcfs(jobs: Jobs, servers: int) -> tuple[Shop, bool]:
     """The shop of these classes, first come first served, and whether it is only rough."""
 
     def attempt(modes: int, terms: int) -> Shop:
-        job = stand_in(jobs, modes)
-        return solve_shop(job, richest_mix(job.costs, servers, terms), servers)
+        job = fit_repair_time(jobs, modes)
+        return solve_shop(job, richest_expansion(job.costs, servers, terms), servers)
 
     # Regular times need more modes than others.
     sizes = [(5, 56)] * bool(jobs.scv.min() < 0.5) + [(4, 35), (3, 28), (4, 15), (3, 10)]
@@ -189,7 +195,7 @@ def first_come(jobs: Jobs, servers: int) -> tuple[Shop, bool]:
 def first_that_converges(
     attempt: Callable[..., Solved], sizes: Sequence[Size], rough: Sequence[Size]
 ) -> tuple[Solved, bool]:
-    """A stand-in for regular times is no true distribution, so a smaller one may be needed."""
+    """A fit to regular times is no true distribution, so a smaller one may be needed."""
     for size in (*sizes, *rough):
         try:
             with np.errstate(all="ignore"):

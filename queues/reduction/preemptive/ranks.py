@@ -9,28 +9,33 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from queues.numerics.qbd import Level
-from queues.numerics.splitting import binomial
-from queues.reduction.blocks.fit import COUNT_COST, StandIn, group_stand_in, side_by_side
+from queues.numerics.thinning import binomial
 from queues.reduction.blocks.jobs import Jobs
-from queues.reduction.blocks.mix import MOST_DEGREE, Mix, highest_limit, mix_of
-from queues.reduction.blocks.rank import Rank, first_come_rank
+from queues.reduction.blocks.krawtchouk import MOST_DEGREE, Expansion, expansion_of, highest_limit
+from queues.reduction.blocks.matrix_exponential import (
+    COUNT_COST,
+    MatrixExponential,
+    fit_group,
+    mixture_of,
+)
+from queues.reduction.blocks.rank import Rank, fcfs_rank
 from queues.reduction.blocks.shop import (
     Shop,
     Size,
     busy_counts,
     first_that_converges,
-    last_in_line,
     queue_level,
     restart,
     server_levels,
+    solve_last_queue,
 )
-from queues.reduction.preemptive.bases import Basis, full_basis
-from queues.reduction.preemptive.displaced import Displaced, displaced
+from queues.reduction.preemptive.galerkin import Basis, full_basis
 from queues.reduction.preemptive.high_queue import HighQueue, one_queue, two_queues
-from queues.reduction.preemptive.pools import HIGH, LOW, Pools, pool_costs
+from queues.reduction.preemptive.preempted_states import PreemptedStates, preempted_states
+from queues.reduction.preemptive.transitions import HIGH, LOW, Transitions, subset_costs
 from queues.runtime.arrays import Floats, Ints
 
-# Modes of each group, terms of the mix, functions with preempted jobs, and the most these may cost.
+# Modes of each group, terms of the expansion, Galerkin functions, and the most these may cost.
 _ALIKE, _USUAL, _VARIED = (2, 20, 30, 15), (3, 28, 64, 15), (5, 45, 110, 18)
 _SMALLER = [(3, 20, 36, 12)]
 # A fifth entry of 1 keeps the rank just above apart from the earlier ones.
@@ -50,17 +55,17 @@ _SELDOM = 1e-3
 class _Full(NamedTuple):
     """A shop of a high and a low group, with the `level` of the low one's queue."""
 
-    job: StandIn
-    mix: Mix
+    job: MatrixExponential
+    expansion: Expansion
     busy: Ints
     levels: list[Level]
     level: Level
-    more: Displaced
+    more: PreemptedStates
 
 
 def preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> Iterator[Rank]:
     """Each rank in turn, under the ranks above it. It never sees those below."""
-    solved = first_come_rank(jobs.select(ranks[0]), servers)
+    solved = fcfs_rank(jobs.select(ranks[0]), servers)
     held_up = np.zeros((2, 0))
     for rank, members in enumerate(ranks[1:]):
         yield solved
@@ -103,73 +108,73 @@ def _lower_rank(
     apart: int = 0,
 ) -> Rank:
     """`held_up[not started or preempted, class]` are the higher jobs that are not in work."""
-    low = group_stand_in(own, modes)
+    low = fit_group(own, modes)
     # A rank with next to no load is solved among more jobs of its kind, which nobody counts.
     least = _LEAST_LOAD * min(load := higher.load.sum(), servers - load - low.load)
     if (more := least / low.load) > 1:
         low = replace(low, load=least, starts=low.starts * more, shares=low.shares / more)
     if apart:
         parts = np.split(np.arange(len(higher.rate)), [earlier])
-        first, second = (group_stand_in(higher.select(part), modes) for part in parts)
-        high = side_by_side([first, second])
+        first, second = (fit_group(higher.select(part), modes) for part in parts)
+        high = mixture_of([first, second])
         high = replace(high, starts=high.starts.sum(axis=0, keepdims=True))
 
-        def high_queue(pools: Pools, line: Basis) -> HighQueue:
+        def high_queue(transitions: Transitions, line: Basis) -> HighQueue:
             queue = partial(one_queue, _waiting(first, held_up[:, :earlier]))
             above = _full(first, second, servers, queue, _USUAL[1:], int(line.cost.max()))
-            return two_queues(above.mix, above.level, above.more.mass, pools, line)
+            return two_queues(above.expansion, above.level, above.more.mass, transitions, line)
 
         full = _full(high, low, servers, high_queue, (terms, most, ceiling))
     else:
-        high = group_stand_in(higher, modes)
+        high = fit_group(higher, modes)
         queue = partial(one_queue, _waiting(high, held_up))
         full = _full(high, low, servers, queue, (terms, most, ceiling))
-    job, mix, busy, levels, level, displacing = full
-    readout = np.eye(len(displacing.mass), len(mix.mass))
-    shop = last_in_line(job, mix, busy, levels, level, displacing.mass, readout)
-    return _rank(shop, higher, own, displacing)
+    job, expansion, busy, levels, level, preempted = full
+    readout = np.eye(len(preempted.mass), len(expansion.mass))
+    shop = solve_last_queue(job, expansion, busy, levels, level, preempted.mass, readout)
+    return _rank(shop, higher, own, preempted)
 
 
-def _waiting(high: StandIn, held_up: Floats) -> Floats:
+def _waiting(high: MatrixExponential, held_up: Floats) -> Floats:
     """The blend of modes in a group's queue. Only by this do the ranks within it show."""
     return high.blend(held_up) if held_up.sum() > 1e-9 else high.starts[0] / high.starts[0, 0]
 
 
 def _full(
-    high: StandIn,
-    low: StandIn,
+    high: MatrixExponential,
+    low: MatrixExponential,
     servers: int,
-    high_queue: Callable[[Pools, Basis], HighQueue],
+    high_queue: Callable[[Transitions, Basis], HighQueue],
     size: Size,
     least_limit: int = 0,
 ) -> _Full:
     terms, most, ceiling = size
-    job = side_by_side([high, low])
+    job = mixture_of([high, low])
     busy = busy_counts(job.load, servers)
     degree = min(int(busy[-1]), MOST_DEGREE)
     richest = highest_limit(job.costs, degree, terms, ceiling + COUNT_COST)
-    mix = mix_of(job.costs, max(richest, least_limit), degree)
+    expansion = expansion_of(job.costs, max(richest, least_limit), degree)
     limit = highest_limit(
-        (COUNT_COST, COUNT_COST, *pool_costs(high, low)), MOST_DEGREE, most, ceiling
+        (COUNT_COST, COUNT_COST, *subset_costs(high, low)), MOST_DEGREE, most, ceiling
     )
-    # The pools hold every term of the mix, but for its mode that tells the two groups apart.
-    needed = (mix.counts @ np.array([*high.costs, 0, *low.costs])).max()
-    pools = Pools(high, low, int(busy[-1]), max(limit, int(needed)))
-    levels = server_levels(job, mix, busy)
-    arrivals, first = float(low.starts[0, 0]), len(mix.mass)
-    more = displaced(pools, full_basis(pools, mix), limit, high_queue)
+    # The transitions need every term of the expansion, but for the mode that tells groups apart.
+    needed = (expansion.counts @ np.array([*high.costs, 0, *low.costs])).max()
+    transitions = Transitions(high, low, int(busy[-1]), max(limit, int(needed)))
+    levels = server_levels(job, expansion, busy)
+    arrivals, first = float(low.starts[0, 0]), len(expansion.mass)
+    more = preempted_states(transitions, full_basis(transitions, expansion), limit, high_queue)
     more.phases[:first, :first] = levels[-1].local + arrivals * np.eye(first)
-    level = queue_level(more.phases, restart(job, mix, busy, job.starts[LOW]), arrivals)
-    return _Full(job, mix, busy, levels, level, more)
+    level = queue_level(more.phases, restart(job, expansion, busy, job.starts[LOW]), arrivals)
+    return _Full(job, expansion, busy, levels, level, more)
 
 
-def _rank(shop: Shop, higher: Jobs, own: Jobs, more: Displaced) -> Rank:
-    """The low jobs: those in the shop's own mix, and those of the times when some are displaced."""
-    high, low = more.pools.jobs
+def _rank(shop: Shop, higher: Jobs, own: Jobs, more: PreemptedStates) -> Rank:
+    """The low jobs: those in the shop's expansion, and those of the times when some are preempted."""
+    high, low = more.transitions.jobs
     high_shares, shares = np.split(shop.job.shares, [len(higher.rate)])
     always, by_wait, _ = shop.waiting
     plain = shop.moments(own, shares)
-    started = shares @ shop.mix.singles(shop.busy, shop.chances).sum(axis=0)
+    started = shares @ shop.expansion.singles(shop.busy, shop.chances).sum(axis=0)
     started += low.shares @ more.singles(always, more.parts, LOW)
     moments = replace(
         plain,

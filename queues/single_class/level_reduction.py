@@ -6,20 +6,20 @@ from queues.numerics.qbd import Level, level_ratio, spread_out
 from queues.runtime.arrays import Floats
 
 
-def fold_below(level: Callable[[int], Level], top: int) -> tuple[list[Floats], Floats]:
+def reduce_from_below(level: Callable[[int], Level], top: int) -> tuple[list[Floats], Floats]:
     """The matrices that take each level's chances to the next one down, and the rates at which
     level `top` is left downward, by the phase in which it is entered again."""
     here = level(0)
-    local, descents = here.local, []
+    local, ratios = here.local, []
     for count in range(1, top + 1):
         below, here = here, level(count)
-        descents.append(level_ratio(here.down, local, below.up))
-        back = descents[-1] @ below.up
+        ratios.append(level_ratio(here.down, local, below.up))
+        back = ratios[-1] @ below.up
         local = here.local + back
-    return descents, back
+    return ratios, back
 
 
-def descend(top: Floats, descents: list[Floats]) -> tuple[list[Floats], float]:
+def levels_from_top(top: Floats, ratios: list[Floats]) -> tuple[list[Floats], float]:
     """The chances of every level, from the top one's, and the factor by which that was scaled."""
-    levels, scale = spread_out(top, descents[::-1])
+    levels, scale = spread_out(top, ratios[::-1])
     return levels[::-1], scale

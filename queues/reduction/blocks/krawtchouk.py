@@ -1,9 +1,14 @@
-"""The mix of jobs on the busy servers, carried by its low-order moments.
+"""The Krawtchouk expansion of the server state: how many busy servers are in each mode.
 
 Counting the servers in each mode takes a number of states that grows with the servers. But the mix
 stays near the multinomial one, so it is expanded in that distribution's orthonormal (Krawtchouk)
 polynomials and cut at a fixed degree. A term is named by how many servers it has in each mode but
 the average one. At a degree equal to the number of servers nothing is lost.
+
+With n servers busy, the polynomials are the symmetric tensor powers of one server's modes, so each
+block of rates is a product of the operators `add` (one more server in a mode) and their transposes.
+See Diaconis and Griffiths (2014), "An introduction to multivariate Krawtchouk polynomials and their
+applications".
 """
 
 import math
@@ -18,7 +23,7 @@ from queues.runtime.arrays import Floats, Ints
 MOST_DEGREE = 12
 
 
-class Mix:
+class Expansion:
     """The blocks of rates between terms. The first term alone carries probability."""
 
     def __init__(self, costs: tuple[int, ...], limit: int, most: int) -> None:
@@ -128,8 +133,8 @@ def _cost(term: tuple[int, ...], costs: tuple[int, ...]) -> int:
 
 
 @lru_cache(maxsize=256)
-def mix_of(costs: tuple[int, ...], limit: int, most: int) -> Mix:
-    return Mix(costs, limit, most)
+def expansion_of(costs: tuple[int, ...], limit: int, most: int) -> Expansion:
+    return Expansion(costs, limit, most)
 
 
 @lru_cache(maxsize=1024)
@@ -143,7 +148,9 @@ def highest_limit(costs: tuple[int, ...], most: int, terms: int, ceiling: int) -
     return int(np.count_nonzero(np.cumsum(ways.sum(axis=1)) <= terms)) - 1
 
 
-def richest_mix(costs: tuple[int, ...], servers: int, terms: int, ceiling: int = 40) -> Mix:
-    """The mix of at most `terms` terms that has the cheapest ones."""
+def richest_expansion(
+    costs: tuple[int, ...], servers: int, terms: int, ceiling: int = 40
+) -> Expansion:
+    """The expansion of at most `terms` terms that has the cheapest ones."""
     most = min(servers, MOST_DEGREE)
-    return mix_of(costs, highest_limit(costs, most, terms, ceiling), most)
+    return expansion_of(costs, highest_limit(costs, most, terms, ceiling), most)

@@ -15,7 +15,7 @@ _GOOD, _USABLE = 0.002, 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Fold:
+class ReducedBusyPeriod:
     """The periods in which the queue is not empty. Only the first phase carries probability."""
 
     enter: Floats
@@ -31,7 +31,7 @@ class Fold:
     """The queue's own rate matrix."""
 
 
-def fold(level: Level, decay: float, importance: Floats) -> Fold:
+def reduce_busy_period(level: Level, decay: float, importance: Floats) -> ReducedBusyPeriod:
     """The fewest phases that keep how long the queue lasts, and the mix that it leaves behind.
 
     This is two-sided rational interpolation of the busy period's transform. The point 0 makes the
@@ -59,7 +59,7 @@ def at_points(level: Level, points: Floats) -> tuple[Floats, Floats, Floats]:
     return passage, censored, level.up @ inverse(censored)
 
 
-def _interpolated(level: Level, places: Floats, importance: Floats) -> Fold:
+def _interpolated(level: Level, places: Floats, importance: Floats) -> ReducedBusyPeriod:
     size, points = len(level.local), places[:, None, None]
     identity = np.eye(size)
     passage, censored, rate = at_points(level, points)
@@ -84,7 +84,7 @@ def _interpolated(level: Level, places: Floats, importance: Floats) -> Fold:
     choices = [size + int((strength > cut).sum()) for cut in _CUTS]
     kept = _phases_needed(enter[0], generator, places[1], choices)
     sums = inverse(identity - rate)
-    return Fold(
+    return ReducedBusyPeriod(
         enter[:, :kept],
         generator[:kept, :kept],
         trial[:kept] @ np.tile(level.down, (len(points), 1)),

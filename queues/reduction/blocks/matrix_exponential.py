@@ -1,4 +1,10 @@
-"""A repair time of a few modes that stands in for any mix of classes."""
+"""A matrix-exponential repair time of a few modes, fitted to any mix of classes.
+
+Let f(s) be the Laplace transform of the chance that a job found in work lasts past t. The fit is a
+small matrix T with (sI − T)⁻¹[0, 0] = f(s) at chosen points. It comes from the Loewner matrix of
+divided differences (f(s_i) − f(t_j)) / (t_j − s_i): Mayo and Antoulas (2007), "A framework for the
+solution of the generalized realization problem".
+"""
 
 import math
 from collections.abc import Sequence
@@ -17,12 +23,12 @@ COUNT_COST = 3
 _DAMPING = 0.05
 _LARGEST_SHARE = 3.0
 _MISFIT = 0.05
-_FAINT = 1e-9
+_WEAKEST = 1e-9
 """A mode this weak is left out."""
 
 
 @dataclass(frozen=True, eq=False)
-class StandIn:
+class MatrixExponential:
     """A job found in work lasts past t with chance `expm(generator * t)[0, 0]`.
 
     Mode 0 is the average job in work. The others are ways to differ from it, and carry no
@@ -78,8 +84,8 @@ class StandIn:
         return np.linalg.eigvals(self.generator[1:, 1:]).astype(complex)
 
 
-def stand_in(jobs: Jobs, modes: int) -> StandIn:
-    """The stand-in of at most `modes` modes, by rational interpolation in Loewner form.
+def fit_repair_time(jobs: Jobs, modes: int) -> MatrixExponential:
+    """The fit of at most `modes` modes, by rational interpolation in Loewner form.
 
     One mode keeps the load and the arrival rate; a second keeps the second and third moments; each
     further one keeps the transform at two more points. For exponential times this is a rational
@@ -103,7 +109,9 @@ def stand_in(jobs: Jobs, modes: int) -> StandIn:
     if costs and np.linalg.eigvalsh(generator + generator.T).max() > 0:
         # Some of these modes would grow without the others, so they are kept or dropped together.
         costs = (costs[0],) * len(costs)
-    return StandIn(load, generator / unit, -load / unit * generator[:1], shares, types, costs)
+    return MatrixExponential(
+        load, generator / unit, -load / unit * generator[:1], shares, types, costs
+    )
 
 
 def _interpolate(
@@ -132,7 +140,7 @@ def _interpolate(
     # Take the average job out of both bases, then make what is left of them biorthogonal.
     size = np.sqrt(np.abs(np.diag(gram)))
     u, strength, vt = np.linalg.svd((gram - np.outer(at_left, at_right)) / np.outer(size, size))
-    kept = int((strength > _FAINT).sum())
+    kept = int((strength > _WEAKEST).sum())
     bases = []
     for vectors, mean in ((u.T, at_left), (vt, at_right)):
         basis = np.eye(kept + 1, order)
@@ -145,15 +153,15 @@ def _interpolate(
     return bases[0] @ moved @ bases[1].T, shares, types, strength[:kept]
 
 
-def group_stand_in(jobs: Jobs, modes: int) -> StandIn:
+def fit_group(jobs: Jobs, modes: int) -> MatrixExponential:
     """One of several groups. Each mode costs terms, so it has over three only if it needs them."""
     if modes <= 3 or jobs.exponential:
-        return stand_in(jobs, min(modes, 3))
+        return fit_repair_time(jobs, min(modes, 3))
     points = np.geomspace(0.1, 30, 12) / float(jobs.share @ jobs.residual)
     wanted = 1 - points * (jobs.share @ jobs.residual_transform(points))
     tried = []
     for order in range(3, modes + 1):
-        job = stand_in(jobs, order)
+        job = fit_repair_time(jobs, order)
         found = 1 - points * np.real(job.residual_transform(points.astype(complex))[0])
         if (misfit := float(np.abs(found / wanted - 1).max())) < _MISFIT:
             return job
@@ -161,8 +169,8 @@ def group_stand_in(jobs: Jobs, modes: int) -> StandIn:
     return min(tried, key=lambda pair: pair[0])[1]
 
 
-def side_by_side(groups: Sequence[StandIn]) -> StandIn:
-    """One stand-in that still tells these groups apart. Classes follow in the groups' order."""
+def mixture_of(groups: Sequence[MatrixExponential]) -> MatrixExponential:
+    """One repair time that still tells these groups apart. Classes follow in the groups' order."""
     loads = np.array([group.load for group in groups])
     roots = np.sqrt(loads / loads.sum())
     ends = np.cumsum([group.modes for group in groups])
@@ -172,7 +180,7 @@ def side_by_side(groups: Sequence[StandIn]) -> StandIn:
     turn = np.outer(mirror, mirror) / mirror[0] - np.eye(ends[-1])
     turn[:, mirror == 0] *= -1
     parts = list(zip(groups, np.split(turn, ends[:-1]), roots, strict=True))
-    return StandIn(
+    return MatrixExponential(
         float(loads.sum()),
         np.sum([rows.T @ group.generator @ rows for group, rows, _ in parts], axis=0),
         np.vstack([group.starts @ rows / root for group, rows, root in parts]),

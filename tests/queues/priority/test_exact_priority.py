@@ -5,7 +5,7 @@ import pytest
 
 from queues import ConvergenceError, MethodError, Queue, solve
 from queues.exact import exact_seconds
-from queues.numerics.tails import tails
+from queues.numerics.decay_rates import tails
 from queues.priority import anderson, exact_priority, passage
 from queues.priority.one_server import one_server
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from queues import Coxian, MethodError, Queue, read_queue, solve
 from tests.queues.limited_chain import limited_chain
 
-REFERENCE = Path(__file__).parents[1] / "reference"
+REFERENCE = Path(__file__).parents[2] / "reference"
 ERRATIC = Coxian((2, 0.25), (0.125,))
 THREE_PHASES = Coxian((4, 2, 0.4), (0.7, 0.2))
 

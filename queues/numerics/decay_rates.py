@@ -12,7 +12,7 @@ from queues.model.result import Detail
 from queues.numerics.class_moments import exact_repair_time
 from queues.numerics.erlang import log_erlang_c
 from queues.numerics.qbd import MAX_COUNT
-from queues.numerics.splitting import JOINT_TAIL
+from queues.numerics.thinning import JOINT_TAIL
 from queues.runtime.arrays import Floats
 
 MAX_CELLS = 40_000_000
@@ -22,7 +22,7 @@ _GRID = expit(np.linspace(-20.0, 8.0, 561))
 
 
 @dataclass(frozen=True, eq=False)
-class Tails:
+class DecayRates:
     """Rates at which the chance of a long time falls off, by rank."""
 
     queue: Queue
@@ -63,7 +63,7 @@ class Tails:
         return math.exp(log_cells) if log_cells < math.log(MAX_CELLS) else math.inf
 
 
-def tails(queue: Queue) -> Tails:
+def decay_rates(queue: Queue) -> DecayRates:
     """Those of one server as fast as all together, with gamma repair times (Cramér's exponent)."""
     scv = np.maximum(queue.scv, 1e-3)
     scale = queue.mean_time * scv / queue.servers
@@ -80,7 +80,7 @@ def tails(queue: Queue) -> Tails:
             before, drift = drift, drift - work
         stay.append(before[drift >= 0].max(initial=tilt[0] * 1e-3))
         busy.append(drift.max(initial=tilt[0] * 1e-9))
-    return Tails(queue, np.array(stay), np.array(busy))
+    return DecayRates(queue, np.array(stay), np.array(busy))
 
 
 def cell_seconds(cells: float) -> float:
@@ -94,7 +94,7 @@ def refuse_if_slow(queue: Queue, detail: Detail, seconds: float) -> None:
         return
     # The least variable time is the likeliest to have no fit, which is then the real cause.
     exact_repair_time(queue, int(queue.scv.argmin()))
-    reach = tails(queue)
+    reach = decay_rates(queue)
     if reach.joint_cells("full") == math.inf:
         raise MethodError("It is so near overload that its queue runs to millions of jobs.")
     if reach.joint_cells(detail) == math.inf:

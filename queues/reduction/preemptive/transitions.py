@@ -1,7 +1,9 @@
 """What happens in a full preemptive shop that holds more started jobs than servers.
 
-A state is the number of high jobs in work, the number of low jobs started, and the mix of three
-pools: high jobs in work, low jobs in work, and preempted jobs.
+A state is the number of high jobs in work, the number of low jobs started, and the modes in
+three subsets: high jobs in work, low jobs in work, and preempted jobs. Each subset has a Krawtchouk
+expansion of its own. The transitions are those of Sleptchenko, Adan and van Houtum (2004),
+section 5, written for the expansion's terms.
 """
 
 from collections.abc import Iterator
@@ -9,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queues.reduction.blocks.fit import StandIn
-from queues.reduction.blocks.mix import MOST_DEGREE, mix_of
+from queues.reduction.blocks.krawtchouk import MOST_DEGREE, expansion_of
+from queues.reduction.blocks.matrix_exponential import MatrixExponential
 from queues.runtime.arrays import Floats, Ints
 
 HIGH, LOW, PREEMPTED = range(3)
@@ -33,26 +35,30 @@ class Event(NamedTuple):
     block: Floats
 
 
-def pool_costs(high: StandIn, low: StandIn) -> tuple[int, ...]:
+def subset_costs(high: MatrixExponential, low: MatrixExponential) -> tuple[int, ...]:
     return (*high.costs, *low.costs, *(cost + 1 for cost in low.costs))
 
 
-class Pools:
-    """The pools' mix, by the plain coefficients of its terms, so no block depends on a count."""
+class Transitions:
+    """Rates among the plain coefficients of the terms, so that no block depends on a count."""
 
-    def __init__(self, high: StandIn, low: StandIn, servers: int, limit: int) -> None:
+    def __init__(
+        self, high: MatrixExponential, low: MatrixExponential, servers: int, limit: int
+    ) -> None:
         self.jobs, self.servers = (high, low), servers
-        costs = pool_costs(high, low)
-        self.mix = mix_of(costs, limit, min(2 * servers, MOST_DEGREE))
-        self.cost = self.mix.counts @ np.array(costs, dtype=np.int64)
+        costs = subset_costs(high, low)
+        self.expansion = expansion_of(costs, limit, min(2 * servers, MOST_DEGREE))
+        self.cost = self.expansion.counts @ np.array(costs, dtype=np.int64)
         self.identity = np.eye(len(self.cost))
         cuts = [high.modes - 1, high.modes + low.modes - 2]
-        self.add = np.split(self.mix.add, cuts)
-        self.named = np.array([part.sum(axis=1) for part in np.split(self.mix.counts, cuts, 1)])
-        """`[pool, term]`: how many of the pool's jobs the term speaks of."""
+        self.add = np.split(self.expansion.add, cuts)
+        self.named = np.array(
+            [part.sum(axis=1) for part in np.split(self.expansion.counts, cuts, 1)]
+        )
+        """`[subset, term]`: how many of the subset's jobs the term speaks of."""
 
     def sizes(self, points: Points) -> Ints:
-        """`[pool, point]`"""
+        """`[subset, point]`"""
         free = self.servers - points.high
         return np.array([points.high, free, points.low - free])
 
@@ -74,21 +80,21 @@ class Pools:
     def departures(self, points: Points) -> Iterator[Event]:
         """A job ends, and a random preempted one takes its server."""
         sizes, resumes = self.sizes(points), self._hands(PREEMPTED, LOW)
-        for pool, step in ((HIGH, (-1, 0)), (LOW, (0, -1))):
-            each, rest = self.jobs[pool].exit[0] * self.identity, self._ends(pool)
-            for factor, ends in ((1.0 * sizes[pool], each), (1.0 * (sizes[pool] > 0), rest)):
+        for subset, step in ((HIGH, (-1, 0)), (LOW, (0, -1))):
+            each, rest = self.jobs[subset].exit[0] * self.identity, self._ends(subset)
+            for factor, ends in ((1.0 * sizes[subset], each), (1.0 * (sizes[subset] > 0), rest)):
                 yield Event(*step, factor, ends)
                 yield Event(*step, factor / sizes[PREEMPTED], ends @ resumes)
 
     def stays(self, points: Points) -> Iterator[Event]:
         """Jobs in work move among their modes; all that leaves the point is on the diagonal."""
         sizes, rest = self.sizes(points), -self.jobs[HIGH].starts[0, 0] * self.identity
-        for pool, job in enumerate(self.jobs):
-            each = self._joins(pool, job.generator[0])
-            rest -= self.named[pool][:, None] * each
-            for add, row in zip(self.add[pool], job.generator[1:], strict=True):
-                rest += add.T @ self._joins(pool, row)
-            yield Event(0, 0, 1.0 * sizes[pool], each)
+        for subset, job in enumerate(self.jobs):
+            each = self._joins(subset, job.generator[0])
+            rest -= self.named[subset][:, None] * each
+            for add, row in zip(self.add[subset], job.generator[1:], strict=True):
+                rest += add.T @ self._joins(subset, row)
+            yield Event(0, 0, 1.0 * sizes[subset], each)
         yield Event(0, 0, np.ones(len(points.high)), rest)
 
     def queueing(self, waiting: Floats) -> tuple[Floats, Floats]:
@@ -98,20 +104,22 @@ class Pools:
         ranks among the high jobs show, and it keeps every bit of work.
         """
         job = self.jobs[HIGH]
-        blends = np.zeros((2, self.mix.modes))
+        blends = np.zeros((2, self.expansion.modes))
         blends[:, : job.modes] = job.starts[0], waiting
         ends = self.servers * job.exit[0] * self.identity + self._ends(HIGH)
-        return self.mix.exchange(*blends), ends @ self._joins(HIGH, waiting)
+        return self.expansion.exchange(*blends), ends @ self._joins(HIGH, waiting)
 
-    def _joins(self, pool: int, modes: Floats) -> Floats:
-        return np.asarray(modes[0] * self.identity + np.einsum("j,jab", modes[1:], self.add[pool]))
+    def _joins(self, subset: int, modes: Floats) -> Floats:
+        return np.asarray(
+            modes[0] * self.identity + np.einsum("j,jab", modes[1:], self.add[subset])
+        )
 
-    def _ends(self, pool: int) -> Floats:
-        """The rate of ending, less the pool's size times that of the average job."""
-        rate = self.jobs[pool].exit
-        return np.asarray(self._joins(pool, rate).T - rate[0] * np.diag(self.named[pool] + 1))
+    def _ends(self, subset: int) -> Floats:
+        """The rate of ending, less the subset's size times that of the average job."""
+        rate = self.jobs[subset].exit
+        return np.asarray(self._joins(subset, rate).T - rate[0] * np.diag(self.named[subset] + 1))
 
     def _hands(self, giver: int, taker: int) -> Floats:
-        """A random job changes pools by the identity, plus this over the giver's size."""
+        """A random job changes subsets by the identity, plus this over the giver's size."""
         swapped = (self.add[giver].transpose(0, 2, 1) @ self.add[taker]).sum(axis=0)
         return np.asarray(swapped - np.diag(self.named[giver]))

@@ -1,4 +1,10 @@
-"""Polynomials of the two counts that stand for the pools' states (a Galerkin method)."""
+"""A Galerkin basis for the states with preempted jobs: polynomials of the two counts.
+
+On k servers there are about k²/2 pairs (high jobs in work, low jobs started). Their chances are
+written as w(high, low) Σ_j c_j p_j(high, low), where the weight w is the solution for exponential
+times and the p_j are orthonormal under it. Requiring the balance equations to hold against each p_j
+leaves rates among the coefficients c_j, whose number does not grow with k.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -7,10 +13,10 @@ import numpy as np
 from scipy.linalg.lapack import dgtsv
 from scipy.special import gammaln, xlogy
 
-from queues.reduction.blocks.fit import COUNT_COST
-from queues.reduction.blocks.mix import Mix
+from queues.reduction.blocks.krawtchouk import Expansion
+from queues.reduction.blocks.matrix_exponential import COUNT_COST
 from queues.reduction.blocks.shop import likely_counts
-from queues.reduction.preemptive.pools import HIGH, LOW, Event, Points, Pools
+from queues.reduction.preemptive.transitions import HIGH, LOW, Event, Points, Transitions
 from queues.runtime.arrays import Bools, Floats, Ints
 
 _MOST_POWER = 6
@@ -19,7 +25,7 @@ _RARE = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Functions of the counts, each tied to the term of the pools' mix that `term` names."""
+    """Functions of the counts, each tied to the term of the expansion that `term` names."""
 
     points: Points
     term: Ints
@@ -54,13 +60,13 @@ def in_place(source: Basis, target: Basis, block: Floats, where: Bools | bool = 
     return flow(source, target, [Event(0, 0, np.ones(len(source.points.high)), block)], where)
 
 
-def full_basis(pools: Pools, mix: Mix) -> Basis:
-    """With no job displaced: the terms of both groups' `mix`, as Krawtchouk polynomials."""
-    servers, (high_job, low_job) = pools.servers, pools.jobs
-    degree = mix.counts[:, high_job.modes - 1]
-    own, none = np.delete(mix.counts, high_job.modes - 1, axis=1), (0,) * (low_job.modes - 1)
-    term = np.array([pools.mix.index[(*row, *none)] for row in own.tolist()])
-    named = pools.named[:, term]
+def full_basis(transitions: Transitions, expansion: Expansion) -> Basis:
+    """With no job preempted: the terms of both groups' `expansion`, as Krawtchouk polynomials."""
+    servers, (high_job, low_job) = transitions.servers, transitions.jobs
+    degree = expansion.counts[:, high_job.modes - 1]
+    own, none = np.delete(expansion.counts, high_job.modes - 1, axis=1), (0,) * (low_job.modes - 1)
+    term = np.array([transitions.expansion.index[(*row, *none)] for row in own.tolist()])
+    named = transitions.named[:, term]
     p, q = np.array([high_job.load, low_job.load]) / (high_job.load + low_job.load)
     rest = servers - named.sum(axis=0)
     log_norm = gammaln(servers + 1) - gammaln(rest + 1) + xlogy(named.T[:, :2], [p, q]).sum(axis=1)
@@ -77,12 +83,12 @@ def full_basis(pools: Pools, mix: Mix) -> Basis:
 
     high = np.arange(servers + 1)
     points = Points(high, servers - high, _binomial(servers, high, p))
-    chances = (points.weight * pools.ways(points, named)).T * values(high, high)
-    cost = pools.cost[term] + COUNT_COST * degree
+    chances = (points.weight * transitions.ways(points, named)).T * values(high, high)
+    cost = transitions.cost[term] + COUNT_COST * degree
     return Basis(points, term, degree, cost, chances, values, np.eye(len(term)))
 
 
-def polynomial_basis(pools: Pools, points: Points, limit: int) -> Basis:
+def polynomial_basis(transitions: Transitions, points: Points, limit: int) -> Basis:
     """Polynomials that are orthonormal under the points' rough chances, up to a `limit` on cost."""
     top = min(limit // COUNT_COST, _MOST_POWER)
     exponents = np.array([(n - j, j) for n in range(top + 1) for j in range(n + 1)]).T
@@ -97,21 +103,21 @@ def polynomial_basis(pools: Pools, points: Points, limit: int) -> Basis:
         return np.asarray(first[:, exponents[0]] * second[:, exponents[1]])
 
     table = powers(points.high, points.low)
-    code = np.ravel_multi_index(tuple(pools.named), (pools.mix.degree + 1,) * 3)
+    code = np.ravel_multi_index(tuple(transitions.named), (transitions.expansion.degree + 1,) * 3)
     _, example, pattern = np.unique(code, return_index=True, return_inverse=True)
-    weights = weight * pools.ways(points, pools.named[:, example])
+    weights = weight * transitions.ways(points, transitions.named[:, example])
     coefficients = _orthonormal((weights[:, None, :] * table.T) @ table)
-    cost = pools.cost[:, None] + COUNT_COST * exponents.sum(axis=0)
+    cost = transitions.cost[:, None] + COUNT_COST * exponents.sum(axis=0)
     term, power = np.nonzero((cost <= limit) & coefficients[pattern].any(axis=2))
     chosen = coefficients[pattern[term], power].T
     chances = weights[pattern[term]].T * (table @ chosen)
     return Basis(points, term, power, cost[term, power], chances, powers, chosen)
 
 
-def rough_points(pools: Pools) -> tuple[Points, Points]:
+def rough_points(transitions: Transitions) -> tuple[Points, Points]:
     """Where a shop of exponential jobs is while some are preempted, and while high jobs queue."""
-    servers, (high_job, low_job) = pools.servers, pools.jobs
-    rates = [1 / job.residual for job in pools.jobs]
+    servers, (high_job, low_job) = transitions.servers, transitions.jobs
+    rates = [1 / job.residual for job in transitions.jobs]
     arrivals, load = high_job.load * rates[HIGH], high_job.load + low_job.load
     high = np.arange(likely_counts(high_job.load)[0], servers + 1)
     high = high[high <= likely_counts(high_job.load * servers / load)[1]]

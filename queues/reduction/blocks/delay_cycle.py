@@ -1,4 +1,8 @@
-"""A wait that is drawn out by the work of higher ranks, and the arrivals during it."""
+"""A delay cycle: a wait, plus the higher ranks' work that arrives before it is over.
+
+If the wait has the transform W(s), the cycle has W(η), where η = s + λ(1 − B(η)), and the higher
+ranks have the arrival rate λ and the repair time's transform B (Takács's busy-period equation).
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,19 +12,19 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.numerics.qbd import check_length
 from queues.reduction.blocks.counts import LONGEST
-from queues.reduction.blocks.fit import StandIn
+from queues.reduction.blocks.matrix_exponential import MatrixExponential
 from queues.runtime.arrays import Complexes, Floats
 
 
-def work_rate(job: StandIn, points: Complexes) -> tuple[Complexes, Complexes]:
+def work_rate(job: MatrixExponential, points: Complexes) -> tuple[Complexes, Complexes]:
     """The arrival rate times one minus the repair time's transform, and its slope."""
     value, slope = job.residual_transform(points)
     left = 1 - points * value
     return job.load * points * left, job.load * (left - points * (value + points * slope))
 
 
-def drawn_out_decay(higher: StandIn, servers: int, decay: float) -> float:
-    """The rate at which a time's tail falls once `higher` draws it out, if it was `decay`.
+def delay_cycle_decay(higher: MatrixExponential, servers: int, decay: float) -> float:
+    """The rate at which a delay cycle's tail falls, if that of the wait itself is `decay`.
 
     That is the image of the pole, or the branch point of the busy period if that comes sooner.
     """
@@ -35,21 +39,21 @@ class Circle:
     length: int
     plain: Complexes
     """The argument of a time's transform that gives the arrivals during that time."""
-    drawn_out: Complexes
-    """The same for a time that higher ranks draw out."""
+    delay_cycle: Complexes
+    """The same for the delay cycle that the time starts."""
 
     def invert(self, transform: Complexes) -> Floats:
         chances = np.fft.irfft(transform, self.length)
         return np.where(chances > 2e-16 * chances.max(), chances, 0.0)
 
 
-def circle(arrivals: float, higher: StandIn | None, decay: float) -> Circle:
+def circle(arrivals: float, higher: MatrixExponential | None, decay: float) -> Circle:
     """Enough points for the `arrivals` during a wait on one server, whose tail falls at `decay`.
 
     The busy period's fixed point (Takács) is solved at all the points at once, by Newton's method.
     """
     if higher is not None:
-        decay = drawn_out_decay(higher, 1, decay)
+        decay = delay_cycle_decay(higher, 1, decay)
     if not decay > 0:
         raise ConvergenceError("The waiting time's tail does not fall.")
     needed = 17 + 30 / math.log1p(decay / arrivals)

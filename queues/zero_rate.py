@@ -31,15 +31,15 @@ def empty_shop(queue: Queue, method: str, detail: Detail) -> QueueResult:
     )
 
 
-def with_idle_classes(result: QueueResult, queue: Queue, active: Ints) -> QueueResult:
+def with_zero_rate_classes(result: QueueResult, queue: Queue, active: Ints) -> QueueResult:
     """Widen the `result` of the `active` classes to the whole `queue`.
 
-    An idle class is never present, and is correlated with no other. Its wait is that of its rank,
-    or NaN where the whole rank is idle.
+    A class with no arrivals is never present, and is correlated with no other. Its wait is that of
+    its rank, or NaN where the whole rank has no arrivals.
     """
     classes = queue.classes
-    idle = np.ones(classes, dtype=bool)
-    idle[active] = False
+    absent = np.ones(classes, dtype=bool)
+    absent[active] = False
 
     def widened(values: Floats) -> Floats:
         wide = np.zeros(classes)
@@ -51,7 +51,7 @@ def with_idle_classes(result: QueueResult, queue: Queue, active: Ints) -> QueueR
         for members in queue.ranks:
             rate = queue.arrival_rate[members]
             shared = rate @ wide[members] / rate.sum() if rate.any() else np.nan
-            wide[members[idle[members]]] = shared
+            wide[members[absent[members]]] = shared
         return wide
 
     changes: dict[str, object] = {
@@ -61,16 +61,16 @@ def with_idle_classes(result: QueueResult, queue: Queue, active: Ints) -> QueueR
     }
     if result.class_distribution is not None:
         solved = iter(result.class_distribution)
-        changes["class_distribution"] = tuple(np.ones(1) if no else next(solved) for no in idle)
+        changes["class_distribution"] = tuple(np.ones(1) if no else next(solved) for no in absent)
     if result.correlation is not None:
         changes["correlation"] = correlation = np.eye(classes)
         correlation[np.ix_(active, active)] = result.correlation
     if result.joint is not None:
-        changes["joint"] = np.expand_dims(result.joint, np.flatnonzero(idle).tolist())
+        changes["joint"] = np.expand_dims(result.joint, np.flatnonzero(absent).tolist())
     if result.ranks is not None:
         solved = iter(rank.distribution for rank in result.ranks)
         changes["ranks"] = tuple(
-            RankResult(members, np.ones(1) if idle[members].all() else next(solved))
+            RankResult(members, np.ones(1) if absent[members].all() else next(solved))
             for members in queue.ranks
         )
     if (half := result.half_width) is not None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError
 from queues.numerics.qbd import Level, inverse
-from queues.reduction.blocks.fold import at_points
-from queues.reduction.blocks.mix import Mix
+from queues.reduction.blocks.busy_period import at_points
+from queues.reduction.blocks.krawtchouk import Expansion
 from queues.runtime.arrays import Floats
 
 _CUTS = (3e-4, 1e-4, 2e-5, 1e-3, 3e-6, 3e-7, 1e-8)
@@ -24,7 +24,7 @@ _WORK_WEIGHT = 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class Excursion:
+class TwoClassBusyPeriod:
     """The periods in which some job of either rank is not in work, strongest phase first.
 
     Only the first phase carries probability, so any number of leading phases is a model too.
@@ -40,11 +40,11 @@ class Excursion:
     strength: Floats
     """Of each phase but the first."""
 
-    def leading(self, importance: float = 1.0) -> "Excursion":
+    def leading(self, importance: float = 1.0) -> "TwoClassBusyPeriod":
         """The few phases that a copy of this `importance` needs."""
         tried = []
         for kept in dict.fromkeys(self._above(cut / importance**2) for cut in _CUTS):
-            shorter = self._first(kept)._steadied()
+            shorter = self._first(kept)._stabilised()
             errors = np.abs(shorter._moments() / self._wanted - 1) * [_WORK_WEIGHT, 1, 1]
             if (error := errors.max() * importance**2) < _GOOD:
                 return shorter
@@ -69,11 +69,11 @@ class Excursion:
     def _above(self, cut: float) -> int:
         return 1 + int((self.strength > cut).sum())
 
-    def _first(self, kept: int) -> "Excursion":
+    def _first(self, kept: int) -> "TwoClassBusyPeriod":
         rows = self.generator[:kept, :kept], self.leave[:kept], self.terms[:kept]
-        return Excursion(self.enter[:, :kept], *rows, self.strength[: kept - 1])
+        return TwoClassBusyPeriod(self.enter[:, :kept], *rows, self.strength[: kept - 1])
 
-    def _steadied(self) -> "Excursion":
+    def _stabilised(self) -> "TwoClassBusyPeriod":
         """With any growing mode reversed. That keeps how a period ends, and the mix meanwhile."""
         poles, modes = np.linalg.eig(self.generator)
         if not (growing := poles.real > 0).any():
@@ -85,17 +85,17 @@ class Excursion:
         )
 
 
-def excursion(
-    level: Level, readout: Floats, decay: float, mix: Mix, importance: Floats
-) -> Excursion:
+def two_class_busy_period(
+    level: Level, readout: Floats, decay: float, expansion: Expansion, importance: Floats
+) -> TwoClassBusyPeriod:
     """Interpolates the periods' transform in Loewner form.
 
     `level` belongs to the second rank's queue, and has the first rank's among its phases. The
-    leading phases are the terms of `mix`, each with its `importance`. `readout[phase, term]` reads
+    leading phases are the terms of `expansion`, each with its `importance`. `readout[phase, term]` reads
     the first terms, at least one, off all phases. A period's tail falls at about the rate `decay`.
     """
     quick = decay * np.geomspace(0.5, max(float(level.down[0, 0]) / decay, 4.0), 5)
-    interpolated = partial(_interpolated, level, readout, mix, importance)
+    interpolated = partial(_interpolated, level, readout, expansion, importance)
     with suppress(ConvergenceError):
         return interpolated(np.append(-0.3 * decay, quick))
     return interpolated(np.append(0.1 * decay, quick))
@@ -111,8 +111,8 @@ def _transform(level: Level, readout: Floats, size: int, point: float) -> Floats
 
 
 def _interpolated(
-    level: Level, readout: Floats, mix: Mix, importance: Floats, places: Floats
-) -> Excursion:
+    level: Level, readout: Floats, expansion: Expansion, importance: Floats, places: Floats
+) -> TwoClassBusyPeriod:
     size, slow = len(importance), abs(float(places[0]))
     # The point 0 keeps the probability, and the one beside it the mean length of a period.
     left, right = np.append(_NEARLY_ZERO * slow, places[::2]), np.append(0.0, places[1::2])
@@ -132,13 +132,13 @@ def _interpolated(
     read = importance[: width - size] * begins[0, 0] / gram[0, 0]
     rows = np.outer(rows, importance).ravel() / gram[0, 0]
     columns = np.outer(columns, np.append(importance, read)).ravel()
-    columns[[*range(mix.size(1)), *range(size, len(columns), width)]] *= _WORK_WEIGHT
-    trial, test, strength = _bases(gram, rows, columns)
+    columns[[*range(expansion.size(1)), *range(size, len(columns), width)]] *= _WORK_WEIGHT
+    trial, test, strength = _projections(gram, rows, columns)
     leave, terms = np.hsplit(trial @ ends, [size])
-    return Excursion(begins @ test.T, trial @ moved @ test.T, leave, terms, strength)
+    return TwoClassBusyPeriod(begins @ test.T, trial @ moved @ test.T, leave, terms, strength)
 
 
-def _bases(gram: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
+def _projections(gram: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
     """Takes the first phase out of both bases, and makes what is left of them biorthogonal."""
     down, across = gram[:, 0] / gram[0, 0], gram[0] / gram[0, 0]
     rest = (gram - np.outer(down, gram[0])) * np.outer(rows, columns)

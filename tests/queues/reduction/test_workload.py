@@ -194,7 +194,7 @@ def test_repair_times_a_million_times_apart():
     assert workload(queue).class_mean[1] == pytest.approx(2 + erlang_delay(4, 0.5), rel=1e-4)
 
 
-def test_a_rough_stand_in_is_owned_up_to(monkeypatch):
+def test_a_rough_model_is_owned_up_to(monkeypatch):
     solve_rank = preemptive._lower_rank
 
     def only_when_small(higher, own, earlier, held_up, servers, modes, *size):
@@ -204,7 +204,7 @@ def test_a_rough_stand_in_is_owned_up_to(monkeypatch):
 
     monkeypatch.setattr(preemptive, "_lower_rank", only_when_small)
     result = solve(shop(4, 0.8, [1, 30, 2, 20], [1, 1, 2, 2]), "workload")
-    assert "rough stand-in" in result.warnings[0]
+    assert "rough model" in result.warnings[0]
 
 
 @both_disciplines

@@ -1,4 +1,4 @@
-"""The phases of a full preemptive shop: with no job displaced, with some, and with a high queue."""
+"""The phases of a full preemptive shop: with no job preempted, with some, and with a high queue."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,9 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from queues.reduction.preemptive.bases import Basis, flow, in_place, polynomial_basis, rough_points
+from queues.reduction.preemptive.galerkin import (
+    Basis,
+    flow,
+    in_place,
+    polynomial_basis,
+    rough_points,
+)
 from queues.reduction.preemptive.high_queue import HighQueue
-from queues.reduction.preemptive.pools import HIGH, LOW, PREEMPTED, Pools
+from queues.reduction.preemptive.transitions import HIGH, LOW, PREEMPTED, Transitions
 from queues.runtime.arrays import Floats
 
 Readout = tuple[Basis, Floats]
@@ -16,10 +22,10 @@ Readout = tuple[Basis, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Displaced:
-    """The rates among the phases, but for those with no job displaced, which come first."""
+class PreemptedStates:
+    """The rates among the phases, but for those with no job preempted, which come first."""
 
-    pools: Pools
+    transitions: Transitions
     phases: Floats
     mass: Floats
     parts: list[Readout]
@@ -54,12 +60,12 @@ class Displaced:
         return table.T
 
     def _add(self, group: int) -> Floats:
-        add = self.pools.add
+        add = self.transitions.add
         return add[HIGH] if group == HIGH else add[LOW] + add[PREEMPTED]
 
     def _sums(self, chances: Floats, parts: list[Readout], *groups: int) -> Floats:
         """By term, the chances weighted by the product of these groups' counts."""
-        sums = np.zeros(len(self.pools.cost))
+        sums = np.zeros(len(self.transitions.cost))
         for basis, readout in parts:
             counts = np.array([basis.points.high, basis.points.low], dtype=float)
             weight = counts[list(groups)].prod(axis=0) @ basis.chances
@@ -67,45 +73,49 @@ class Displaced:
         return sums
 
 
-def displaced(
-    pools: Pools, full: Basis, limit: int, high_queue: Callable[[Pools, Basis], HighQueue]
-) -> Displaced:
+def preempted_states(
+    transitions: Transitions,
+    full: Basis,
+    limit: int,
+    high_queue: Callable[[Transitions, Basis], HighQueue],
+) -> PreemptedStates:
     """`high_queue` gives the phases in which high jobs wait, for the basis of that time."""
-    servers = pools.servers
-    points, queued = rough_points(pools)
-    over = polynomial_basis(pools, points, limit)
+    servers = transitions.servers
+    points, queued = rough_points(transitions)
+    over = polynomial_basis(transitions, points, limit)
     last = points.high + points.low == servers + 1
-    ends = list(pools.departures(points))
-    within = flow(over, over, [*pools.arrivals(points), *pools.stays(points)])
+    ends = list(transitions.departures(points))
+    within = flow(over, over, [*transitions.arrivals(points), *transitions.stays(points)])
     size = len(full.term)
     phases = np.block(
         [
-            [np.zeros((size, size)), flow(full, over, pools.arrivals(full.points))],
+            [np.zeros((size, size)), flow(full, over, transitions.arrivals(full.points))],
             [flow(over, full, ends, last), within + flow(over, over, ends, ~last)],
         ]
     )
     mass = np.eye(len(phases))[[0, size]].sum(axis=0)
     if not len(queued.high):
         readout = np.eye(len(mass), len(over.term), -size)
-        return Displaced(pools, phases, mass, [(over, readout)], [])
+        return PreemptedStates(transitions, phases, mass, [(over, readout)], [])
 
-    line = polynomial_basis(pools, queued, limit)
-    folded = high_queue(pools, line)
+    line = polynomial_basis(transitions, queued, limit)
+    period = high_queue(transitions, line)
     enter = np.vstack(
-        [in_place(b, line, folded.begin, b.points.high == servers) for b in (full, over)]
+        [in_place(b, line, period.begin, b.points.high == servers) for b in (full, over)]
     )
     back = [
-        in_place(line, b, pools.identity, (queued.low > 0) == (b is over)) for b in (full, over)
+        in_place(line, b, transitions.identity, (queued.low > 0) == (b is over))
+        for b in (full, over)
     ]
     phases = np.block(
-        [[phases, enter @ folded.enter], [folded.leave @ np.hstack(back), folded.generator]]
+        [[phases, enter @ period.enter], [period.leave @ np.hstack(back), period.generator]]
     )
     parts = [
         (over, np.eye(len(phases), len(over.term), -size)),
-        (line, np.vstack([np.zeros_like(enter), folded.terms])),
+        (line, np.vstack([np.zeros_like(enter), period.terms])),
     ]
     in_line = []
-    if folded.queued is not None:
-        in_line.append((line, np.vstack([np.zeros_like(enter), folded.queued])))
-    mass = np.append(mass, np.eye(1, len(folded.generator)))
-    return Displaced(pools, phases, mass, parts, in_line)
+    if period.queued is not None:
+        in_line.append((line, np.vstack([np.zeros_like(enter), period.queued])))
+    mass = np.append(mass, np.eye(1, len(period.generator)))
+    return PreemptedStates(transitions, phases, mass, parts, in_line)
