@@ -2,22 +2,18 @@
 
 from typing import Any
 
+from rotable.export.inputs import own_title
 from rotable.workbook.base.grid import Grid, cell_at, plain
 from rotable.workbook.base.source import Source
-from rotable.workbook.exported import RESULT_SHEETS
 from rotable.workbook.styling import Book
-from rotable.workbook.values.words import key_of
 
 
 def add_own_sheets(book: Book, source: Source) -> None:
-    """One that has a result sheet's name, or Excel's reserved History, gets another."""
-    taken = {key_of(name) for name in (*RESULT_SHEETS, "History")}
     for name, rows in source.own_sheets.items():
-        sheet = book.add_rows(f"{name} (yours)" if key_of(name) in taken else name, rows)
+        sheet = book.add_rows(own_title(name, source), rows)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        if grid := source.own_grids.get(name):
-            _keep_look(book, sheet, grid)
+        _keep_look(book, sheet, source.own_grids[name])
 
 
 def _keep_look(book: Book, sheet: Any, grid: Grid) -> None:

@@ -10,6 +10,7 @@ from rotable.results.plan_result import Comparison, PlanResult
 from rotable.services.comparisons import FOR_EXPORT, FOR_REPORT, compared
 from rotable.workbook import LoadedFleet
 from rotable.workbook.base.output import check_output
+from rotable.workbook.base.source import Source
 
 
 def write(
@@ -23,8 +24,8 @@ def write(
     Returns the result with the comparisons that the file needed, and with any warning about it.
     """
     given, path = result.given, Path(path)
-    source = given.source.path if isinstance(given, LoadedFleet) else None
-    check_output(path, [source] if source else [], suffixes)
+    source = given.source if isinstance(given, LoadedFleet) else Source()
+    check_output(path, filter(None, [source.path, source.history_path]), suffixes)
     suffix = path.suffix.lower()
     wanted = {".xlsx": FOR_EXPORT, ".csv": Comparison.NONE}.get(suffix, FOR_REPORT)
     result = compared(result, wanted, part_of(progress, 0, 0.8))

@@ -1,4 +1,4 @@
-"""What the report says, for each kind of run. test_report_browser.py tests how it behaves."""
+"""What the report says, for each kind of run. test_browser.py tests how it behaves."""
 
 import html
 import json

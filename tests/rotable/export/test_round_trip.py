@@ -23,7 +23,7 @@ from tests.rotable.workbook.books import (
     write_xlsx,
 )
 
-DATA = Path(__file__).parents[2] / "data"
+DATA = Path(__file__).parents[3] / "data"
 
 
 @pytest.fixture
@@ -214,7 +214,7 @@ def test_a_parts_list_named_as_a_result_sheet_is_not_kept_twice(export, tmp_path
 
 def test_a_plan_of_format_version_1_still_opens_to_its_figures():
     """The file must never be written again: it stands for those that users keep."""
-    path = Path(__file__).parent / "fixtures" / "plan-format-1.xlsx"
+    path = Path(__file__).parents[1] / "fixtures" / "plan-format-1.xlsx"
     sheets, fleet = sheets_of(path), rotable.load(path)
     assert ("format_version", 1) in sheets["Settings"]
     stated = {row[0]: row[1] for row in sheets["Summary"]}
