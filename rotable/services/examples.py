@@ -11,6 +11,10 @@ EXAMPLES: dict[str, str] = {
     "Inventory Modeling of Systems; the price and fleet size are made up.",
     "helicopters": "A made-up helicopter fleet: a depot, hubs and bases, assemblies and their "
     "parts, priority shops, and stock already owned.",
+    "removal-log": "A made-up operator of twelve aircraft: 36 parts with no rates, and four years "
+    "of made-up removals, with bursts and a replaced part number.",
+    "airline": "A made-up airline: two types that share parts at a main base and two outstations, "
+    "a made-up history, no-go, go-if and go parts, and a floor for one type.",
 }
 """Each example's name, and a line on what it shows and where its figures come from."""
 

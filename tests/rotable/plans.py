@@ -11,6 +11,11 @@ from rotable.results.plan_result import PlanResult
 from rotable.services.comparisons import FOR_EXPORT, compared
 from tests.rotable.workbook.books import book, parts, three_sites
 
+ALWAYS_WRITTEN = [
+    *("Summary", "Allocation", "Purchases", "Priorities"),
+    *("Shop loads", "Site results", "Curve"),
+]
+
 
 def one_shop(settings=None, shop=None, **columns):
     """Three items, from cheap and slow to dear and quick, in a shop that is 75% busy."""

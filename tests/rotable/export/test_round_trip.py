@@ -12,7 +12,15 @@ import rotable
 from rotable.export import write_workbook
 from rotable.results.tables import ranked
 from rotable.workbook.exported import RESULT_SHEETS
-from tests.rotable.plans import changed, network, one_shop, optimised, records, sheets_of
+from tests.rotable.plans import (
+    ALWAYS_WRITTEN,
+    changed,
+    network,
+    one_shop,
+    optimised,
+    records,
+    sheets_of,
+)
 from tests.rotable.workbook.books import (
     FIXTURES,
     SAMPLES,
@@ -209,7 +217,7 @@ def test_a_namesake_is_kept_from_a_dict_and_beside_an_earlier_one(export):
 
 def test_a_parts_list_named_as_a_result_sheet_is_not_kept_twice(export, tmp_path):
     path = write_xlsx(tmp_path / "fleet.xlsx", {"Summary": as_rows(parts())})
-    assert list(export(restocked(path, assets=3))) == [*RESULT_SHEETS, "Settings", "Items"]
+    assert list(export(restocked(path, assets=3))) == [*ALWAYS_WRITTEN, "Settings", "Items"]
 
 
 def test_a_plan_of_format_version_1_still_opens_to_its_figures():

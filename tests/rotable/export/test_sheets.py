@@ -11,8 +11,15 @@ import pytest
 import rotable
 from rotable.export import write_allocation, write_workbook
 from rotable.workbook.base import limits
-from rotable.workbook.exported import RESULT_SHEETS
-from tests.rotable.plans import changed, network, one_shop, optimised, records, sheets_of
+from tests.rotable.plans import (
+    ALWAYS_WRITTEN,
+    changed,
+    network,
+    one_shop,
+    optimised,
+    records,
+    sheets_of,
+)
 from tests.rotable.workbook.books import as_rows, book, parts, write_csv
 
 TEXTS = ["=1+1", "00731", "https://example.com/a", "+5", "-A", "@SUM(A1)", "{=A1}", "<r>x</r>"]
@@ -38,7 +45,7 @@ def sheets(path):
 
 def test_results_come_first_and_then_the_input(sheets):
     inputs = ["Settings", "Items", "Shops", "Sites", "Repairs", "Stock"]
-    assert list(sheets) == [*RESULT_SHEETS, *inputs]
+    assert list(sheets) == [*ALWAYS_WRITTEN, *inputs]
     assert ("format_version", 2) in sheets["Settings"]
 
 
