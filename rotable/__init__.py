@@ -10,17 +10,22 @@ if TYPE_CHECKING:
     from metric.fleet.fleet import Fleet
     from optimizer.problem.goal import UnreachableError
     from rotable.api import evaluate, optimize, simulate, sweep
+    from rotable.history import Backtest, Estimate, backtest, estimate
     from rotable.inputs import check, example, template
     from rotable.plan import Plan
     from rotable.workbook import load
 
 
 __all__ = [
+    "Backtest",
+    "Estimate",
     "Fleet",
     "InputError",
     "Plan",
     "UnreachableError",
+    "backtest",
     "check",
+    "estimate",
     "evaluate",
     "example",
     "load",
@@ -38,6 +43,7 @@ _HOMES = {
     "UnreachableError": "optimizer.problem.goal",
     "load": "rotable.workbook",
     **dict.fromkeys(["evaluate", "optimize", "simulate", "sweep"], "rotable.api"),
+    **dict.fromkeys(["Backtest", "Estimate", "backtest", "estimate"], "rotable.history"),
     **dict.fromkeys(["check", "example", "template"], "rotable.inputs"),
 }
 

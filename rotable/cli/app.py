@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from metric.precision import PRECISION
 
+from metric.precision import PRECISION
+from rotable.cli import history as history_commands
 from rotable.cli import options as opt
 from rotable.cli.terminal import exit_status, guarded_streams
 from rotable.version import __version__
@@ -218,6 +219,10 @@ def sweep(
             file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
         )
         run(request, options, *factors, as_stocked, as_json)
+
+
+app.command()(history_commands.estimate)
+app.command()(history_commands.backtest)
 
 
 @app.command()

@@ -9,6 +9,7 @@ from rotable.report.allocation import allocation
 from rotable.report.assumptions import assumptions
 from rotable.report.curves import curve_chart
 from rotable.report.decision import decision
+from rotable.report.history import history_section
 from rotable.report.rendering import money, render, render_page, write_page
 from rotable.report.shops import shop_rows
 from rotable.results import floors, headlines
@@ -54,6 +55,7 @@ def report_page(result: PlanResult) -> str:
         sites=breakdown.site_rows(result),
         subfleets=floors.subfleets(result),
         floors=floors.floors(result),
+        history=history_section(given, fleet),
         rules=rules_in_use(result),
         shops=shop_rows(result),
         cards=repair_cards(fleet),

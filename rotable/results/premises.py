@@ -3,11 +3,13 @@
 from metric.fleet.fleet import Fleet
 from rotable.results.plan_result import PlanResult
 from rotable.results.rules import rules_in_use
+from rotable.workbook import LoadedFleet
 from rotable.workbook.base.findings import counted, series
 
 
 def premises(result: PlanResult) -> list[str]:
-    lines = [basis(result), rates(result.fleet)]
+    estimates = result.given.estimates if isinstance(result.given, LoadedFleet) else None
+    lines = [basis(result), *(estimates.notes[:1] if estimates else ()), rates(result.fleet)]
     if not result.fleet.size_known:
         lines.append("For an availability, give the size of the fleet with --assets.")
     return [line for line in lines if line]

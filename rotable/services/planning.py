@@ -54,10 +54,7 @@ def evaluated(fleet: Fleet, shop_method: str, seed: int, progress: Progress) -> 
 def simulated(fleet: Fleet, seed: int, precision: float, progress: Progress) -> PlanResult:
     from metric.simulation import simulate
 
-    idle = fleet.rules.idle_when_down
-    figures = simulate(
-        fleet, seed=seed, precision=precision, idle_when_down=idle, progress=progress
-    )
+    figures = simulate(fleet, seed=seed, precision=precision, progress=progress)
     return PlanResult("simulate", fleet, fleet, figures, seed=seed)
 
 
