@@ -16,19 +16,48 @@ Row = dict[str, object]
 
 START, END = datetime.date(2021, 1, 1), datetime.date(2024, 12, 31)
 DAYS = (END - START).days + 1
-NO_GO = (
-    "Fuel pump, Starter generator, Hydraulic pump, Brake unit, Main wheel, Nose wheel, Air data "
-    "computer, Flap actuator, Fuel control unit, Battery, Steering actuator, Ignition exciter, "
-    "Fire bottle, Attitude reference unit, Spoiler actuator, Oil cooler"
-).split(", ")
-GO_IF = (
-    "Bleed valve, Weather radar, VHF radio, Transponder, Air cycle machine, Outflow valve, Display "
-    "unit, Radio altimeter, Anti-ice valve, Cabin fan, Landing light, Voice recorder, Wiper motor, "
-    "Autopilot servo"
-).split(", ")
-GO = (
-    "Coffee maker, Galley oven, Water heater, Seat actuator, Cabin handset, Reading light unit"
-).split(", ")
+NO_GO = [
+    "Fuel pump",
+    "Starter generator",
+    "Hydraulic pump",
+    "Brake unit",
+    "Main wheel",
+    "Nose wheel",
+    "Air data computer",
+    "Flap actuator",
+    "Fuel control unit",
+    "Battery",
+    "Steering actuator",
+    "Ignition exciter",
+    "Fire bottle",
+    "Attitude reference unit",
+    "Spoiler actuator",
+    "Oil cooler",
+]
+GO_IF = [
+    "Bleed valve",
+    "Weather radar",
+    "VHF radio",
+    "Transponder",
+    "Air cycle machine",
+    "Outflow valve",
+    "Display unit",
+    "Radio altimeter",
+    "Anti-ice valve",
+    "Cabin fan",
+    "Landing light",
+    "Voice recorder",
+    "Wiper motor",
+    "Autopilot servo",
+]
+GO = [
+    "Coffee maker",
+    "Galley oven",
+    "Water heater",
+    "Seat actuator",
+    "Cabin handset",
+    "Reading light unit",
+]
 
 
 def removals(rng: np.random.Generator, per_year: float, burst: float = 1) -> list[tuple[int, int]]:

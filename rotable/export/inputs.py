@@ -13,7 +13,7 @@ from rotable.workbook.exported import RESULT_SHEETS
 from rotable.workbook.recognise.headers import IGNORED, match, misspelt
 from rotable.workbook.recognise.layout import find_layout
 from rotable.workbook.recognise.newer_names import is_called, why_not, why_own
-from rotable.workbook.recognise.periods import periods_among
+from rotable.workbook.recognise.periods import periods_among, undated_periods
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, REMOVALS, SHEETS, SHOPS, STOCK, TABLES
 from rotable.workbook.schema.column import Column, Sheet
@@ -100,7 +100,8 @@ def _fields(
     ]
     if sheet is ITEMS or reading.periods:
         # These were not read as a history, so they must not become one.
-        for index in periods_among([field.header for field in own]):
+        headers = [field.header for field in own]
+        for index in periods_among(headers) or undated_periods(headers, None):
             own[index] = replace(own[index], header=own[index].header + IGNORED)
     return ours + own + [Field(column.header, column.values) for column in reading.periods]
 

@@ -28,6 +28,7 @@ from rotable.workbook.history.building import with_successors
 from rotable.workbook.history.estimating import with_estimates
 from rotable.workbook.history.finding import find_records, suggest_history, use_separate
 from rotable.workbook.history.records import Records
+from rotable.workbook.parse.essentiality import apply_codes, with_codes
 from rotable.workbook.parse.filling import fill_table
 from rotable.workbook.parse.settings_sheet import read_settings
 from rotable.workbook.parse.successors import successors
@@ -36,6 +37,7 @@ from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.local_shares import move_local_shares
 from rotable.workbook.recognise.newer_names import is_called, without_own_use
 from rotable.workbook.recognise.roles import Roles, assign_roles
+from rotable.workbook.recognise.type_columns import move_type_columns
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS, SITES, TABLES
 
@@ -253,15 +255,21 @@ def _read_tables(
         if sheet.name in roles.ours
     }
     headers = [header for layout in layouts.values() for header in layout.headers]
-    learning = settings.says_yes("learn_rates")
-    records = find_records(roles, layouts, vocabulary, findings, learning=learning)
+    if ITEMS.name in layouts:
+        layouts[ITEMS.name] = with_codes(layouts[ITEMS.name], vocabulary, findings)
+    records = find_records(roles, layouts, vocabulary, settings, findings)
     _check_size(layouts)
+    move_type_columns(layouts, vocabulary, findings)
     move_local_shares(layouts, vocabulary, findings)
     tables = {sheet.name: Table(sheet, sheet.name, findings) for sheet in TABLES}
     readings = {}
     for name, layout in layouts.items():
         tables[name], readings[name] = fill_table(layout, vocabulary, settings.time_unit, findings)
         check_titles(layout, tables[name], settings, findings)
+    if ITEMS.name in readings:
+        readings[ITEMS.name] = apply_codes(
+            tables[ITEMS.name], readings[ITEMS.name], settings.time_unit
+        )
     findings.problems += vocabulary.unused(headers)
     replaced = successors(tables[ITEMS.name])
     return tables, readings, records and with_successors(records, replaced)

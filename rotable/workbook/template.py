@@ -77,6 +77,7 @@ def _add_settings(book: Book) -> None:
 
 def _add_table(book: Book, sheet: Sheet) -> None:
     example = _EXAMPLES.get(sheet.name, {})
+    columns = [column for column in sheet.columns if not column.only_if_mapped]
     fields = [
         Field(
             column.name,
@@ -85,10 +86,10 @@ def _add_table(book: Book, sheet: Sheet) -> None:
             (f"{sheet.help}\n\n" if index == 0 else "") + _help(column),
             width=18 if column.is_text and column.name != "description" else None,
         )
-        for index, column in enumerate(sheet.columns)
+        for index, column in enumerate(columns)
     ]
     page = book.add_table(sheet.name, fields)
-    for index, column in enumerate(sheet.columns):
+    for index, column in enumerate(columns):
         if rule := _rule(sheet, column):
             page.data_validation(1, index, _LAST_ROW, index, rule)
 
@@ -116,6 +117,8 @@ def _rule(sheet: Sheet, column: Column) -> dict[str, Any] | None:
     """What Excel lets one type in the column."""
     if column.choices:
         return {"validate": "list", "source": list(column.choices)}
+    if column.kind == "date":
+        return None
     if column.is_text:
         homes = {
             "shop": SHOPS,

@@ -144,7 +144,11 @@ def _present(table: Table, total: Floats, stated: float | None) -> float:
 
 def without_gaps(exposure: Exposure, records: Records, findings: Findings) -> Exposure:
     """Time for which there is no column is not known, so it counts as if nothing ran."""
-    gaps = [(a.end, b.start) for a, b in pairwise(records.periods) if a.end < b.start]
+    gaps = [
+        (a.end, b.start)
+        for a, b in pairwise(records.periods)
+        if a.end < b.start and a.grain != "day"
+    ]
     if not gaps:
         return exposure
     findings.warnings.append(

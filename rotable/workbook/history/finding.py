@@ -5,6 +5,7 @@ from dataclasses import replace
 from metric.errors import InputError
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid, cell_at, is_blank
+from rotable.workbook.base.settings import Settings
 from rotable.workbook.history.flat import is_log, item_columns, parts_list
 from rotable.workbook.history.records import Records
 from rotable.workbook.history.table import open_table, read_records
@@ -15,6 +16,7 @@ from rotable.workbook.recognise.periods import period_headers
 from rotable.workbook.recognise.roles import Roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS
+from rotable.workbook.values.dates import Period, parse_dates
 
 _TELLING_PERIODS = 6
 """Beside stated rates, fewer columns such as 2023 and 2024 may hold anything."""
@@ -60,71 +62,69 @@ def find_records(
     roles: Roles,
     layouts: dict[str, Layout],
     vocabulary: Vocabulary,
+    settings: Settings,
     findings: Findings,
-    *,
-    learning: bool,
 ) -> Records | None:
     """The history, if there is one. Where the parts list holds it, that layout loses it."""
     items, grid = layouts.get(ITEMS.name), roles.ours.get(REMOVALS.name)
-    periods = period_headers(items) if items and vocabulary.version >= REMOVALS.since else {}
-    if items and 0 < len(periods) < _TELLING_PERIODS and not learning and _states_rates(items):
+    if items is None:
+        return None
+    (first,) = parse_dates([settings.values.get("history_from", "")]).periods
+    may_hold = bool(items.length) and vocabulary.version >= REMOVALS.since
+    periods = period_headers(items, first) if may_hold else {}
+
+    def is_needed() -> bool:
+        return settings.says_yes("learn_rates") or not _states_rates(items)
+
+    if 0 < len(periods) < _TELLING_PERIODS and not is_needed():
         periods = {}
     if grid and (layout := find_layout(grid, REMOVALS, vocabulary)).length:
-        if items and periods:
+        if periods:
             findings.warnings.append(
                 f"{items.grid.name}: its columns for periods are ignored, and the history in "
                 f"{quoted(grid.name)} is used."
             )
-        own_periods = (
-            {} if "date" in layout.names and not _is_wide(layout) else period_headers(layout)
-        )
-        cells, taken = open_table(layout, vocabulary, findings, own_periods)
-        records = read_records(cells, taken, own_periods)
-        if (
-            records
-            and items
-            and not learning
-            and not _is_bare(layout, records)
-            and _states_rates(items)
-        ):
+        records = _from_sheet(layout, first, vocabulary, findings)
+        if records and not _is_bare(layout, records) and not is_needed():
             # The plan does not rest on it, so the user may keep it for another purpose.
             roles.own.append(replace(grid, name=f"{grid.name[:20]} (as given)"))
         return records
-    if not items or not items.length or vocabulary.version < REMOVALS.since:
-        return None
     if periods:
-        layouts[ITEMS.name] = items = replace(
-            items,
-            matches=[None if n in periods else found for n, found in enumerate(items.matches)],
-            moved=items.moved | set(periods),
-        )
-        # What is wrong with Items is reported when Items itself is read.
-        cells, taken = open_table(
-            items, vocabulary, Findings(), periods, read_body(items, Findings())
-        )
-        if "item" not in taken:
-            return None
-        cells = replace(cells, findings=findings)
-        return read_records(cells, {"item": taken["item"]}, periods, whole_sheet=False)
-    log = find_layout(items.grid, REMOVALS, vocabulary)
-    if not is_log(items, log):
+        layouts[ITEMS.name], records = _from_columns(items, periods, vocabulary, findings)
+        return records
+    if not may_hold or not is_log(items, log := find_layout(items.grid, REMOVALS, vocabulary)):
         return None
     cells, taken = open_table(log, vocabulary, findings, item_columns(items, log))
-    records = read_records(cells, taken, {})
-    if records:
+    if records := read_records(cells, taken, {}):
         layouts[ITEMS.name] = parts_list(items, cells, taken["item"], records, findings)
     return records
 
 
+def _from_sheet(
+    layout: Layout, first: Period | None, vocabulary: Vocabulary, findings: Findings
+) -> Records | None:
+    periods = period_headers(layout, first)
+    if "date" in layout.names and len(periods) < _TELLING_PERIODS:
+        periods = {}
+    cells, taken = open_table(layout, vocabulary, findings, periods)
+    return read_records(cells, taken, periods)
+
+
+def _from_columns(
+    items: Layout, periods: dict[int, Period | str], vocabulary: Vocabulary, findings: Findings
+) -> tuple[Layout, Records | None]:
+    matches = [None if index in periods else found for index, found in enumerate(items.matches)]
+    items = replace(items, matches=matches, moved=items.moved | set(periods))
+    # What is wrong with Items is reported when Items itself is read.
+    cells, taken = open_table(items, vocabulary, Findings(), periods, read_body(items, Findings()))
+    cells = replace(cells, findings=findings)
+    return items, read_records(cells, taken, periods, whole_sheet=False)
+
+
 def _is_bare(layout: Layout, records: Records) -> bool:
     """Whether an export writes it much as it stands."""
-    return layout.grid.name == REMOVALS.name and layout.length == len(layout.grid.rows) - 1 == len(
-        records.reading.rows
-    )
-
-
-def _is_wide(layout: Layout) -> bool:
-    return len(period_headers(layout)) >= _TELLING_PERIODS
+    rows = len(layout.grid.rows) - 1
+    return layout.grid.name == REMOVALS.name and len(records.reading.rows) == rows
 
 
 def _states_rates(items: Layout) -> bool:

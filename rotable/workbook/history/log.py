@@ -103,5 +103,5 @@ def _as_totals(dates: list[Period]) -> list[Period] | None:
     periods = as_periods(dates) if len(dates) >= _FEWEST_PERIODS else None
     if not periods or periods[0].grain == "week":
         return periods
-    day = dates[0].start
-    return periods if 1 in (date_of(day).day, date_of(day + 1).day) else None
+    edges = (1 in (date_of(date.start).day, date_of(date.end).day) for date in dates)
+    return periods if all(edges) else None

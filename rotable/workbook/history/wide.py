@@ -13,10 +13,13 @@ from rotable.workbook.base.source import OwnColumn, SheetReading, TakenColumn
 from rotable.workbook.history.columns import Cells, Coded
 from rotable.workbook.history.records import Records
 from rotable.workbook.recognise.headers import IGNORED
+from rotable.workbook.recognise.periods import names_its_years
 from rotable.workbook.schema import REMOVALS
 from rotable.workbook.values.dates import Period, today
 
 _UNITS = replace(REMOVALS.by_name["quantity"], default="0")
+_HOLIDAY = 4
+"""So many days with no column, among columns for single days, had no removals."""
 
 
 def read_wide(
@@ -28,6 +31,11 @@ def read_wide(
     found = sorted((each, index) for index, each in headers.items() if isinstance(each, Period))
     figures = cells.figures([index for _, index in found], _UNITS)
     _check_periods(cells, found, figures)
+    if not names_its_years(layout):
+        cells.findings.guess(
+            f"{cells.title}: its periods name no year, and are taken as {found[0][0]} to "
+            f"{found[-1][0]}. Set history_from if they are others."
+        )
     past = sum(period.start <= today() for period, _ in found)
     periods = [period for period, _ in found[:past]]
     column, row = np.nonzero(np.nan_to_num(figures[:past]))
@@ -74,6 +82,12 @@ def _check_periods(cells: Cells, found: list[tuple[Period, int]], figures: Float
         for (earlier, before), (later, index) in pairwise(found)
         if later.start < earlier.end
     }
+    for (earlier, _), (later, index) in pairwise(found):
+        if later.grain == "day" and later.start - earlier.end > _HOLIDAY:
+            causes[index] = (
+                f"{quoted(headers[index])} is one day, long after the one before. If the columns "
+                "are months or weeks, write them so, such as 2024-03 or 2024-W10."
+            )
     for (period, index), units in zip(found, figures, strict=True):
         if period.start > now and np.nan_to_num(units).any():
             causes[index] = (

@@ -15,7 +15,9 @@ from rotable.workbook.values.dates import (
     as_periods,
     date_of,
     month_number,
+    months_from,
     parse_dates,
+    today,
 )
 
 _WHAT = re.compile(
@@ -25,16 +27,21 @@ _WHAT = re.compile(
 )
 """Words beside the period that leave it a count of removals, as Price and Forecast do not."""
 _MONTH_AND_YEAR = re.compile(r"^(\d\d?)[-/.](\d\d)$")
+_NUMBERED = re.compile(r"(m|month|w|wk|week)[ _]?(\d{1,3})", re.IGNORECASE)
+_FEWEST_UNDATED = 4
 _ORDERS: tuple[Order, ...] = ("day first", "month first")
 
 
-def period_headers(layout: Layout) -> dict[int, Period | str]:
-    """By column, its period, or why that is not clear. Empty unless there are at least two."""
+def period_headers(layout: Layout, first: Period | None = None) -> dict[int, Period | str]:
+    """By column, its period, or why that is not clear. Empty unless there are at least two.
+
+    `first` is where the history starts, for headers that name no year.
+    """
     headers = [
         "" if found and found.sureness == MAPPED else header
         for header, found in zip(_with_years(layout), layout.matches, strict=True)
     ]
-    return periods_among(headers)
+    return periods_among(headers) or undated_periods(headers, first)
 
 
 def periods_among(headers: Sequence[str]) -> dict[int, Period | str]:
@@ -72,6 +79,36 @@ def periods_among(headers: Sequence[str]) -> dict[int, Period | str]:
     return dict(sorted((kept | slips).items()))
 
 
+def undated_periods(headers: Sequence[str], first: Period | None) -> dict[int, Period | str]:
+    """Columns such as Jan, Feb, Mar or Week 1, Week 2, Week 3, which name no year.
+
+    They start with the period that holds `first`, or else are the latest that are over.
+    """
+    texts = [_WHAT.sub(" ", header).strip(" _-:") for header in headers]
+    months = {index: month for index, text in enumerate(texts) if (month := month_number(text))}
+    numbered = {
+        index: found for index, text in enumerate(texts) if (found := _NUMBERED.fullmatch(text))
+    }
+    numbers = months or {index: int(found[2]) for index, found in numbered.items()}
+    steps = {later - earlier for earlier, later in pairwise(numbers.values())}
+    steps = {(step + 1) % 12 - 1 for step in steps} if months else steps
+    if len(numbers) < _FEWEST_UNDATED or steps not in ({1}, {-1}):
+        return {}
+    columns, count = list(numbers)[:: steps.pop()], len(numbers)
+    if not months and numbered[columns[0]][1].lower().startswith("w"):
+        monday = today() - date_of(today()).weekday()
+        start = first.start if first else monday - 7 * count
+        return {
+            index: Period(start + 7 * n, start + 7 * n + 7, "week")
+            for n, index in enumerate(columns)
+        }
+    anchor = date_of(first.start if first else today())
+    month = anchor.month if first else anchor.month - count
+    if months:
+        month -= (month - months[columns[0]]) % 12
+    return {index: months_from(anchor.year, month + n) for n, index in enumerate(columns)}
+
+
 def _alike(headers: Sequence[str], index: int, periods: dict[int, Period]) -> bool:
     """Whether a header has the letters and figures of the first period's, as JNA24 has JAN24's."""
     one, other = (
@@ -94,6 +131,10 @@ def _in_likelier_order(texts: list[str]) -> Dates:
         if all(date_of(day).day == 1 for day in days) or set(gaps) == {7}:
             monthly.append(tried)
     return monthly[0] if len(monthly) == 1 else dates
+
+
+def names_its_years(layout: Layout) -> bool:
+    return bool(periods_among(_with_years(layout)))
 
 
 def _with_years(layout: Layout) -> list[str]:

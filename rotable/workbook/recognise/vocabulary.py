@@ -58,7 +58,8 @@ class Vocabulary:
         target = None if pair is None else _target(self._pairs[pair][1], sheet)
         if target is None:
             found = match(header, sheet)
-            return found if found and found.column.since <= self.version else None
+            taken = found and found.column.since <= self.version and not found.column.only_if_mapped
+            return found if taken else None
         own, column = match(header, sheet), target.column
         if own is None or own.column is not column:
             clash = any_clash(bracketed(header), column.kind)

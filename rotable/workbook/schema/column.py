@@ -45,6 +45,8 @@ class Column:
     """A blank is "no limit", so the word `unlimited` may stand for it."""
     since: int = 1
     """The format version that brought it. Before that, its name was free for the user's own use."""
+    only_if_mapped: bool = False
+    """No header is taken for it unless `--column` says so."""
 
     @property
     def is_text(self) -> bool:

@@ -164,6 +164,33 @@ ITEMS = Sheet(
             lookalikes="Successor, New P/N, New Part Number, Replacement P/N",
             since=2,
         ),
+        Column(
+            "asset_types",
+            "text",
+            "The types that carry it, separated by commas, in place of a Fitted sheet.",
+            "every type",
+            since=2,
+        ),
+        Column(
+            "essentiality",
+            "text",
+            "1 or no-go, 2 or go-if, 3 or go. A go item has a needed of 0. Read only if you map "
+            "it with --column.",
+            "no-go",
+            spellings="Essentiality Code, ESS, ESS Code, ESSC, EC, Criticality, Go/No-go",
+            since=2,
+            only_if_mapped=True,
+        ),
+        Column(
+            "mel_category",
+            "text",
+            "B, C and D give a grace_time of 3, 10 and 120 days, and A gives none. Read only if "
+            "you map it with --column.",
+            "not in the list",
+            spellings="MEL, MEL Cat, MEL Code, MEL Class, MMEL, MMEL Category, MMEL Cat",
+            since=2,
+            only_if_mapped=True,
+        ),
     ),
     keys=("item",),
     spellings="Parts, Parts List, Item List",

@@ -44,10 +44,11 @@ _STARTS = {
 }
 _MONTHS = {start: month for start, month in _STARTS if start != "jui"}
 _CLOCK = re.compile(
-    r"[t\s,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
-    r"\s*(?:z|utc|gmt)?(?:[-+]\d\d:?(?:\d\d)?)?$",
+    r"(?:[t\s,]+|(?<=\d{4}):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\b\.?)?"
+    r"(?:\s*(?:z|utc|[a-z]{2,3}t)(?![a-z]))?(?:\s*[-+]\d\d:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
+_STAMP = re.compile(r"(\d{8})t?\d{6}z?")
 _FILLER = re.compile(
     r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b"
     r"|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b|[年月日]"
@@ -158,9 +159,11 @@ def as_periods(dates: Sequence[Period]) -> list[Period] | None:
     days = sorted({date.start for date in dates})
     if len(days) < 2 or any(date.grain != "day" for date in dates):
         return None
-    ends = all(date_of(day + 1).day == 1 for day in days)
-    if ends or len({date_of(day).day for day in days}) == 1:
-        months = [12 * date_of(day).year + date_of(day).month for day in days]
+    months = [12 * date_of(day).year + date_of(day).month for day in days]
+    within = [date_of(day).day for day in days]
+    # The first or the last working day of each month stands for it too.
+    if len(set(months)) == len(days) and max(within) - min(within) <= 6:
+        ends = min(within) >= 25
         step = min(later - earlier for earlier, later in pairwise(months))
         even = all((month - months[0]) % step == 0 for month in months)
         grains: dict[int, Grain] = {3: "quarter", 12: "year"}
@@ -193,6 +196,8 @@ def _readings(cell: object) -> tuple[Period | None, Period | None]:
         period = _day(cell.year, cell.month, cell.day)
         return period, period
     text = text_of(without_clock(cell))[:60]
+    if stamp := _STAMP.fullmatch(text.lower()):
+        text = stamp[1]
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and _SERIALS[0] <= int(text[:5]) < _SERIALS[1]:
         day = int(text[:5]) - _SERIAL_OF_EPOCH
         return Period(day, day + 1), Period(day, day + 1)

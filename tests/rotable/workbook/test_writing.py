@@ -110,7 +110,8 @@ def test_the_template_is_a_valid_workbook_with_help_and_lists(tmp_path):
     workbook = openpyxl.load_workbook(path)
     assert workbook.sheetnames == [sheet.name for sheet in SHEETS]
     for sheet in TABLES:
-        for column, cell in zip(sheet.columns, workbook[sheet.name][1], strict=True):
+        columns = [column for column in sheet.columns if not column.only_if_mapped]
+        for column, cell in zip(columns, workbook[sheet.name][1], strict=True):
             assert cell.value == column.name and column.help in cell.comment.text
     lists = {rule.formula1 for rule in workbook["Shops"].data_validations.dataValidation}
     assert '"fcfs,preemptive,non-preemptive,by-need"' in lists
