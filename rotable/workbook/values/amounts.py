@@ -1,7 +1,6 @@
 """Parse a column of numbers into the fleet's units, and check its range."""
 
 import datetime
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,18 +8,22 @@ import numpy as np
 from queues.runtime.arrays import Bools, Floats
 from rotable.workbook.base import limits
 from rotable.workbook.base.findings import quoted
-from rotable.workbook.base.grid import Percent, tidy
+from rotable.workbook.base.grid import Formatted, Percent, tidy
 from rotable.workbook.schema.column import Column
-from rotable.workbook.values.figures import Figure, Mark, parse_figure, proven_marks
+from rotable.workbook.values.cells import (
+    DURATION,
+    Amount,
+    as_shown,
+    read_duration,
+    read_figure,
+    read_formatted,
+)
+from rotable.workbook.values.figures import Mark, parse_figure, proven_marks
 from rotable.workbook.values.marks import Context, decimal_mark
 from rotable.workbook.values.texts import DASHES, NO_VALUE, flaw_cause
-from rotable.workbook.values.units import CURRENCY_SIGNS, Unit, same_currency
+from rotable.workbook.values.units import CURRENCY_SIGNS, NO_UNIT, Unit, same_currency
 
 _UNLIMITED = {"unlimited", "infinite", "infinity", "inf", "∞", "no limit", "ample"}
-_NO_UNIT = Unit()
-_DURATION = Unit("second")
-_ISO_DURATION = re.compile(r"PT(\d{1,9})H(\d\d)M(\d\d(?:\.\d+)?)S")
-"""Calamine leaves a duration of a day or more in an .ods file as this text."""
 
 
 @dataclass(eq=False)
@@ -28,6 +31,8 @@ class Amounts:
     """NaN is a blank, or a cell that cannot be used; `causes` says why, by row index."""
 
     values: Floats
+    per_asset: Bools
+    """It counts the failures of all the units on an asset."""
     causes: dict[int, str] = field(default_factory=dict)
     units: set[Unit] = field(default_factory=set)
     doubts: dict[int, str] = field(default_factory=dict)
@@ -64,7 +69,9 @@ class AmountColumn:
 
     def read(self, context: Context) -> Amounts:
         mark, doubts = decimal_mark(self.cells, self.figures, self.column, context)
-        found = Amounts(np.full(len(self.cells), np.nan), doubts=doubts)
+        found = Amounts(
+            np.full(len(self.cells), np.nan), np.zeros(len(self.cells), dtype=bool), doubts=doubts
+        )
         raw = [np.nan] * len(self.cells)
         own_units: dict[Unit, list[int]] = {}
         for index, cell in enumerate(self.cells):
@@ -74,10 +81,12 @@ class AmountColumn:
                 result = self._read_cell(cell, mark, context)
                 if isinstance(result, str):
                     found.causes[index] = result
-                else:
-                    raw[index] = result[0]
-                    if result[1] is not None:
-                        own_units.setdefault(result[1], []).append(index)
+                    continue
+                raw[index] = result.value
+                if result.unit is not None:
+                    own_units.setdefault(result.unit, []).append(index)
+                if result.doubt:
+                    found.doubts[index] = result.doubt
         self._refuse_other_currencies(own_units, found)
         self._check_against_header(own_units, context, found)
         self._convert(np.array(raw, dtype=float), own_units, context, found)
@@ -85,33 +94,19 @@ class AmountColumn:
         found.values[list(found.causes)] = np.nan
         return found
 
-    def _read_cell(
-        self, cell: object, mark: Mark | None, context: Context
-    ) -> tuple[float, Unit | None] | str:
-        """The number and the unit that the cell itself gives it, or why there is none."""
-        if isinstance(cell, Percent):
-            return (cell, _NO_UNIT if self.column.kind == "share" else None)
-        if isinstance(cell, datetime.timedelta) and self.column.kind == "time":
-            return cell.total_seconds(), _DURATION
-        if self.column.kind == "time" and (iso := _ISO_DURATION.fullmatch(str(cell))):
-            return 3600 * int(iso[1]) + 60 * int(iso[2]) + float(iso[3]), _DURATION
+    def _read_cell(self, cell: object, mark: Mark | None, context: Context) -> Amount | str:
+        """The amount, or why there is none."""
+        column = self.column
+        if isinstance(cell, Formatted):
+            return read_formatted(cell, column, self.unit, context.time_unit)
         figure = self.figures[cell] if isinstance(cell, str) else None
-        if figure is None or (
-            figure.unit.operating and not self.column.operating and self.column.is_timed
-        ):
-            return (
-                flaw_cause(cell)
-                or f"is {_shown(cell)}. Enter {wanted(self.column, self.unit, context.time_unit)}."
-            )
-        if mark is None and figure.is_ambiguous:
-            return _ambiguity(cell, figure)
-        value = figure.read(mark or "point")
-        if value is None:
-            return (
-                f"is {quoted(cell)}, but the rest of the column has a decimal {mark}. "
-                "Write the whole column one way."
-            )
-        return value, None if figure.unit == _NO_UNIT else figure.unit
+        if figure and not (figure.unit.operating and column.is_timed and not column.operating):
+            return read_figure(cell, figure, mark)
+        return (
+            read_duration(cell, column, self.unit)
+            or flaw_cause(cell)
+            or f"is {_shown(cell)}. Enter {wanted(column, self.unit, context.time_unit)}."
+        )
 
     def _convert(
         self, raw: Floats, own_units: dict[Unit, list[int]], context: Context, found: Amounts
@@ -126,6 +121,7 @@ class AmountColumn:
             scale = unit.scale(self.column.kind, context.time_unit)
             with np.errstate(over="ignore"):
                 found.values[where] = raw[where] * float(scale.numerator) / float(scale.denominator)
+            found.per_asset[where] = unit.per == "asset"
             if np.nan_to_num(raw[where]).any():
                 found.units.add(unit)
 
@@ -134,13 +130,21 @@ class AmountColumn:
         if not signed:
             return
         usual = self.unit.currency or max(signed, key=lambda unit: len(own_units[unit])).currency
+        # A format for the whole column is often just the spreadsheet's own currency.
+        habit = len({unit.currency for unit in signed}) == 1 and signed[0].from_format
         for unit in signed:
             if not same_currency(unit.currency, usual):
-                for row in own_units.pop(unit):
-                    found.causes[row] = (
-                        f"is {quoted(self.cells[row])}, but the column is in {usual}. "
-                        "Convert it to one currency."
-                    )
+                rows = own_units.pop(unit)
+                said = {
+                    row: f"is {_shown(self.cells[row])}, but the column is in {usual}."
+                    for row in rows
+                }
+                if habit:
+                    found.doubts[rows[0]] = f"{said[rows[0]]} Its format is ignored."
+                else:
+                    found.causes |= {
+                        row: f"{said[row]} Convert it to one currency." for row in rows
+                    }
 
     def _check_against_header(
         self, own_units: dict[Unit, list[int]], context: Context, found: Amounts
@@ -148,12 +152,12 @@ class AmountColumn:
         """A figure may name a period of its own, as 6 weeks does among days. Other clashes stop."""
         kind, time_unit = self.column.kind, context.time_unit
         header = self.unit.describe(kind, time_unit)
-        for unit in filter(self.unit.clashes, [unit for unit in own_units if unit != _DURATION]):
+        for unit in filter(self.unit.clashes, [unit for unit in own_units if unit != DURATION]):
             # Accounts put a sign before figures that are in thousands.
             signed = unit.multiple == 1 and unit.currency in CURRENCY_SIGNS
             own = unit.describe(kind, time_unit)
             for row in own_units[unit]:
-                said = f"is {quoted(self.cells[row])}"
+                said = f"is {_shown(self.cells[row])}"
                 if self.unit_header:
                     said = f"has the unit {own} in {quoted(self.unit_header)}"
                 elif signed:
@@ -168,16 +172,28 @@ class AmountColumn:
 
     def _within_header(self, unit: Unit) -> Unit:
         """A cell's own unit, which a currency sign alone does not take out of thousands."""
-        if self.column.kind == "money" and unit.multiple == 1:
-            return replace(self.unit, currency=self.unit.currency or unit.currency)
-        return unit if unit.period or self.column.kind != "hours" else self.unit
+        header = self.unit
+        if self.column.kind == "money":
+            return replace(
+                header if unit.multiple == 1 else unit,
+                currency=header.currency or unit.currency,
+                pack=unit.pack if unit.pack > 1 else header.pack,
+                from_format=unit.from_format and not header.currency,
+            )
+        if self.column.kind == "hours":
+            return unit if unit.period else header
+        # A cell may change the period, but what is counted stays as the header has it.
+        timed = unit if unit.period or not self.column.is_timed else header
+        return replace(
+            timed, operating=unit.operating or header.operating, per=unit.per or header.per
+        )
 
     def _plain_unit(self, raw: Floats, plain: Bools, found: Amounts) -> Unit:
         """Under a % header, 0.5 could be 50% or 0.5%, unless another figure is above 1."""
         if not self.unit.percent or (raw[plain] > 1).any():
             return self.unit
         if self.column.name.endswith("availability"):
-            return _NO_UNIT
+            return NO_UNIT
         for row in np.flatnonzero(plain & (raw > 0)).tolist():
             found.causes[row] = (
                 f"is {raw[row]:g}, which could be {raw[row]:g}% or {100 * raw[row]:g}%. "
@@ -233,13 +249,6 @@ def _shown(cell: object) -> str:
         return f"a date or a time of day, {cell}"
     if isinstance(cell, str) and cell.startswith("="):
         return f"the text of a formula, {quoted(cell)}"
-    return f"{100 * cell:g}%" if isinstance(cell, Percent) else quoted(cell)
-
-
-def _ambiguity(cell: object, figure: Figure) -> str:
-    small, large = sorted((figure.point or 0.0, figure.comma or 0.0), key=abs)
-    return (
-        f"is {quoted(cell)}, which could be {large:.0f} or {small:g}, "
-        "and nothing else in the sheet says which. "
-        f"Write it as {large:.0f} or as {small:.4f}."
-    )
+    if isinstance(cell, Formatted):
+        return as_shown(cell) if isinstance(cell, Percent) else quoted(as_shown(cell))
+    return quoted(cell)

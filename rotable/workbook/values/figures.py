@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rotable.workbook.schema.column import Kind
-from rotable.workbook.values.units import ASSET_WORDS, Unit, parse_unit
+from rotable.workbook.values.units import ASSET_WORDS, NO_UNIT, Unit, parse_unit
 from rotable.workbook.values.words import words
 
 Mark = Literal["point", "comma"]
@@ -24,7 +24,10 @@ _FORMS = (
     re.compile(r"(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?"),
 )
 _PLAIN = re.compile(r"\d{1,15}|0\.\d{1,20}|\d{1,15}\.(?:\d\d?|\d{4,20})", re.ASCII)
-_NO_UNIT = Unit()
+_FOOTNOTE = re.compile(
+    r"(?<!10)(?<=[^⁻⁺⁰¹²³⁴-⁹⁽]) ?(?:⁽?[⁰¹²³⁴-⁹]{1,2}[⁾)]?|[*†‡]{1,3})$|(?<=\d10)[⁰¹²³⁴-⁹]$"
+)
+"""After a bare 10, a raised figure may be a power."""
 _ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 """The full-width forms of East Asian keyboards, and the true minus sign."""
 
@@ -35,9 +38,11 @@ class Figure:
 
     point: float | None
     comma: float | None
-    unit: Unit = _NO_UNIT
+    unit: Unit = NO_UNIT
     padded: bool = False
     """Its digits end in 0."""
+    footnote: bool = False
+    """The mark of a footnote follows it."""
 
     @property
     def mark(self) -> Mark | None:
@@ -58,10 +63,13 @@ def parse_figure(text: str, kind: Kind) -> Figure | None:
     if _PLAIN.fullmatch(text):
         value = float(text)
         return Figure(value, None if "." in text else value)
+    if len(text) < 100 and (mark := _FOOTNOTE.search(text)):
+        figure = parse_figure(text[: mark.start()], kind)
+        return figure and replace(figure, footnote=True)
     found = _FIGURE.fullmatch(text.translate(_ASCII)) if len(text) < 100 else None
     if found is None:
         return None
-    unit = _unit(found["before"], found["after"], kind)
+    unit = unit_beside(found["before"], found["after"], kind)
     sign = "-" if "-" in found["sign"] + found["inner"] else ""
     point, comma = (_value(form, sign, found["digits"], found["power"]) for form in _FORMS)
     if unit is None or (point is None and comma is None):
@@ -71,19 +79,22 @@ def parse_figure(text: str, kind: Kind) -> Figure | None:
     return Figure(point, comma, unit, found["digits"].endswith("0"))
 
 
-def _unit(before: str, after: str, kind: Kind) -> Unit | None:
+def unit_beside(before: str, after: str, kind: Kind) -> Unit | None:
+    """The unit that the text around a figure gives it; None if that is not understood."""
     if not before and not after:
-        return _NO_UNIT
+        return NO_UNIT
     # Signs such as <, ~ and ? say that the figure is not the number it seems to be.
     if (before and kind != "money") or re.search(r"[^\w\s%/$€£¥₹.^]", before + after):
         return None
     parts = words(f"{before} {after}")
     if kind == "count" and len(parts) == 1 and parts[0].removesuffix("s") in ASSET_WORDS:
-        return _NO_UNIT
-    if kind != "rate" and any(word[0].isdigit() for word in parts):
+        return NO_UNIT
+    if kind not in ("rate", "money") and any(word[0].isdigit() for word in parts):
         return None
     unit = parse_unit(parts, kind) if parts else None
-    return None if unit == _NO_UNIT and kind not in ("count", "hours") else unit
+    if unit and kind == "money" and unit.pack == 1 and any(word[0].isdigit() for word in parts):
+        return None
+    return None if unit == NO_UNIT and kind not in ("count", "hours") else unit
 
 
 def _value(form: re.Pattern[str], sign: str, digits: str, power: str | None) -> float | None:

@@ -44,7 +44,7 @@ class NumberFormat:
 
     @property
     def says_something(self) -> bool:
-        return bool(self.label) or self.is_percentage or self.spells_names
+        return bool(self.label) or self.is_percentage or self.spells_names or self.divisor > 1
 
     @property
     def spells_names(self) -> bool:

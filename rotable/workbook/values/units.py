@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations
 from math import prod
+from typing import Literal
 
 from rotable.workbook.schema.column import Kind
 
@@ -29,12 +30,15 @@ _PERIODS = {
     for period, spellings in {
         "second": "sec secs second seconds",
         "minute": "min mins minute minutes",
-        "hour": "h hr hrs hour hours hourly fh fhr fhrs oh efh std stunden heures horas uur",
-        "day": "d day days daily tag tage jour jours dias días dagen",
-        "week": "w wk wks week weeks weekly wochen semaines weken",
-        "month": "mo mos mon mth mths month months monthly monat monate mois maanden",
+        "hour": "h hr hrs hour hours hourly fh fhr fhrs oh efh std stunde stunden "
+        "heure heures hora horas ore uur uren",
+        "day": "d day days daily tag tage tagen giorni día dia dag jour jours dias días dagen",
+        "week": "w wk wks week weeks weekly woche wochen semaine semaines semana semanas weken",
+        "month": "mo mos mon mth mths month months monthly monat monate mois mes "
+        "meses mesi maand maanden",
         "quarter": "qtr quarter quarters quarterly",
-        "year": "y yr yrs year years yearly annual annually annum pa jahr jahre an ans jaar",
+        "year": "y yr yrs year years yearly annual annually annum pa jahr jahre an ans jaar "
+        "jahren année années annuel annuelle año años anual anno jährlich",
     }.items()
     for word in spellings.split()
 }
@@ -48,10 +52,16 @@ _MULTIPLES = {
     }.items()
     for word in spellings.split()
 }
-_PER = {"per", "/", "a"}
+_PER = {"per", "/", "a", "pro", "je", "par", "por"}
 _REMARKS = _set("in mean avg average est estimated predicted actual nominal calendar")
-_PIECES = _set("ea each pc pcs piece pieces unit units x nr no number # qty")
-ASSET_WORDS = _set("aircraft ac c asset assets system vehicle machine helicopter tail")
+_PIECES = _set("ea each pc pcs piece pieces unit units x nr no number # qty st stk stück")
+ASSET_WORDS = _set(
+    "aircraft ac acft c asset assets system vehicle machine helicopter tail airplane aeroplane "
+    "plane shipset turbine wt wtg train trainset locomotive loco car railcar tram bus truck ship "
+    "vessel boat rig crane robot tool scanner radar drone uav platform "
+    "anlage flugzeug fahrzeug maschine avion véhicule éolienne aeronave vehículo vliegtuig"
+)
+_INSTALLED_WORDS = _set("unit part component item piece position")
 _FILLERS: dict[Kind, set[str]] = {
     "time": set(),
     "rate": {"failures", "removals", "demands", "units", "pcs", "ea", "rate"},
@@ -97,6 +107,12 @@ class Unit:
     """The period counts operating time only, as flight hours do."""
     percent: bool = False
     currency: str = ""
+    per: Literal["", "asset", "unit"] = ""
+    """Whose failures are counted, if it says: a whole asset's, or one installed unit's."""
+    pack: int = 1
+    """A price is for so many units."""
+    from_format: bool = field(default=False, compare=False)
+    """Only a number format gives it."""
 
     def scale(self, kind: Kind, time_unit: str) -> Fraction:
         """What turns a figure in this unit into one in the fleet's."""
@@ -105,7 +121,7 @@ class Unit:
         if kind == "hours":
             return HOURS["year"] / HOURS[self.period or "year"]
         length = self.multiple * HOURS[self.period or time_unit] / HOURS[time_unit]
-        return 1 / length if kind == "rate" else length
+        return 1 / length if kind == "rate" else length / self.pack
 
     def clashes(self, other: "Unit") -> bool:
         """Whether both cannot be true of one figure, as days and weeks, or kEUR and EUR."""
@@ -120,13 +136,18 @@ class Unit:
     def describe(self, kind: Kind, time_unit: str) -> str:
         period = ("operating " if self.operating else "") + (self.period or time_unit)
         many = f"{self.multiple:,} " if self.multiple > 1 else ""
+        whose = " per asset" if self.per == "asset" else ""
         if kind == "time":
-            return f"{many}{period}s"
+            return f"{many}{period}s{whose}"
         if kind == "rate":
-            return f"per {many}{period}{'s' if many else ''}"
+            return f"per {many}{period}{'s' if many else ''}{whose}"
         if kind == "hours":
             return f"hours per {self.period or 'year'}"
-        return "%" if self.percent else f"{many}{self.currency}".strip()
+        pack = f" per {self.pack:,}" if self.pack > 1 else ""
+        return "%" if self.percent else f"{many}{self.currency}{pack}".strip()
+
+
+NO_UNIT = Unit()
 
 
 def parse_unit(parts: list[str], kind: Kind) -> Unit | None:
@@ -134,8 +155,12 @@ def parse_unit(parts: list[str], kind: Kind) -> Unit | None:
     parts = [word for word in parts if word not in _REMARKS]
     if kind == "money":
         return _money(parts)
-    if kind in ("time", "rate", "hours"):
+    if kind == "hours":
         return _timed(parts, kind)
+    if kind in ("time", "rate"):
+        per, others = _whose(parts)
+        unit = _timed(others, kind)
+        return replace(unit, per=per) if unit and per else unit
     rest = set(parts) - _FILLERS.get(kind, set()) - {"/"}
     if kind == "share" and rest and rest <= {"%", "percent", "pct", "percentage", "100"}:
         return Unit(percent=True)
@@ -156,6 +181,8 @@ def restated_unit(places: list[list[str]], kind: Kind) -> Unit | None:
         any(unit.operating for unit in units),
         any(unit.percent for unit in units),
         _fullest(unit.currency for unit in units),
+        max((unit.per for unit in units), key=len, default=""),
+        max((unit.pack for unit in units), default=1),
     )
 
 
@@ -166,6 +193,17 @@ def any_clash(places: list[list[str]], kind: Kind) -> bool:
 
 def _fullest(labels: Iterable[str]) -> str:
     return max(labels, key=len, default="")
+
+
+def _whose(parts: list[str]) -> tuple[Literal["", "asset", "unit"], list[str]]:
+    """Take "per aircraft" or "per unit" out of the words."""
+    text = re.sub(r"\ba / c\b", "aircraft", " ".join(parts))
+    for found in re.finditer(rf"(?:^| )(?:{'|'.join(_PER)}) (?:installed |wind )?(\w+)", text):
+        if found[1] in ASSET_WORDS or found[1] in _INSTALLED_WORDS:
+            rest = re.sub(r"^ (?:and|und|et|y)\b", " per", text[found.end() :])
+            per: Literal["asset", "unit"] = "asset" if found[1] in ASSET_WORDS else "unit"
+            return per, (text[: found.start()] + rest).split()
+    return "", parts
 
 
 def _timed(parts: list[str], kind: Kind) -> Unit | None:
@@ -211,7 +249,7 @@ def _multiple(word: str, *, any_count: bool = False) -> int | None:
 
 
 def _money(parts: list[str]) -> Unit | None:
-    currency, factors = "", set()
+    currency, factors, pack = "", set(), 1
     for before, word in zip(["", *parts], parts, strict=False):
         word = {"teur": "keur", "tusd": "kusd", "tchf": "kchf"}.get(word, word)  # German thousands
         if word[0] in "km" and word[1:] in _CURRENCIES:
@@ -221,13 +259,23 @@ def _money(parts: list[str]) -> Unit | None:
             if currency and not same_currency(currency, word):
                 return None
             currency = max(currency, _CURRENCIES[word], key=len)
+        elif before in _PER and (count := pack_size(word)):
+            pack = count
         elif factor := (10**6 if word == "m" else _multiple(word)):
             if before in _PER:
                 return None
             factors.add(factor)
         elif word not in _FILLERS["money"] and not re.fullmatch(r"20\d\d", word):
             return None
-    return None if len(factors) > 1 else Unit(multiple=prod(factors), currency=currency)
+    return None if len(factors) > 1 else Unit(multiple=prod(factors), currency=currency, pack=pack)
+
+
+def pack_size(word: str) -> int | None:
+    """The units that a price is for, from what follows "per"."""
+    digits = re.sub(r"[,. ]", "", word)
+    if re.fullmatch(r"1(?:0{1,6})?", digits):
+        return int(digits)
+    return {"dozen": 12, "hundred": 100, "thousand": 1000}.get(word)
 
 
 def same_currency(one: str, other: str) -> bool:

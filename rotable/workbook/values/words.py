@@ -19,6 +19,7 @@ _SAME = {
 _PER_YEAR = re.compile(r"\bp\. ?a\b\.?|/ ?a\b(?!/)", re.IGNORECASE)
 _PER_POWER = re.compile(r"(?:[x×*] ?)?(?:10\^?|1?e)[-−⁻]0?([369³⁶⁹]) ?(?:/|per\b)", re.IGNORECASE)
 """A rate in 10^-6/h is one per 10^6 h."""
+_FOOTNOTE = re.compile(r"(?<=[A-Za-z)\] ])⁽?[⁰¹²³⁴-⁹]+[⁾)]?$")
 UNIT_WORDS = ("unit", "units", "uom")
 _SILENT = {"mean", "avg", "average", "of", "the", "per", "/"}
 
@@ -26,7 +27,7 @@ _SILENT = {"mean", "avg", "average", "of", "the", "per", "/"}
 def words(text: str) -> list[str]:
     """Lower-case words, numbers and the signs that carry meaning."""
     text = (
-        _PER_YEAR.sub(" per year", _PER_POWER.sub(_per_power, tidy(text)))
+        _PER_YEAR.sub(" per year", _PER_POWER.sub(_per_power, _FOOTNOTE.sub("", tidy(text))))
         .replace("⁶", "^6")
         .replace("⁹", "^9")
         .replace("³", "^3")

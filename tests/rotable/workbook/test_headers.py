@@ -160,7 +160,7 @@ def test_a_column_of_units():
         ("TAT (working days)", "repair_time", "unit is not understood"),
         ("Demand per 1000 FH", "demand_rate", "unit is not understood"),
         ("Annual demand (1000)", "demand_rate", "unit is not understood"),
-        ("Price (per 1000)", "unit_cost", "unit is not understood"),
+        ("Price (per box)", "unit_cost", "unit is not understood"),
         ("Failures per year", "demand_rate", "one installed unit or the whole fleet"),
         ("repiar_time", "repair_time", "Did you mean repair_time?"),
         ("MTFB (h)", "demand_rate", "Did you mean mtbf?"),
