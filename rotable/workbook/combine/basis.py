@@ -1,0 +1,91 @@
+"""Figures whose basis stands elsewhere: a price for 100 units, a rate for a whole asset."""
+
+import re
+
+import numpy as np
+
+from queues.runtime.arrays import Floats
+from rotable.workbook.base.findings import mapping, quoted
+from rotable.workbook.base.grid import text_of
+from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.schema.column import Column
+from rotable.workbook.schema.qualifiers import PACK, PRICE_UNIT
+from rotable.workbook.values.amounts import AmountColumn
+from rotable.workbook.values.units import NO_UNIT, parse_unit
+from rotable.workbook.values.words import words
+
+_PER = re.compile(r"^(?:per|pro|je|par|por|/) ?", re.IGNORECASE)
+_PACKS = {"E": 1, "C": 100, "H": 100, "M": 1000, "K": 1000}
+"""The letters of wholesalers' price lists."""
+_PACK_WORDS = {"dozen": 12, "doz": 12, "pair": 2, "hundred": 100, "thousand": 1000}
+_COUNT = Column(PRICE_UNIT.name, "count", "")
+
+
+def price_each(items: Table) -> None:
+    """Divide each price by the number of units that it is for."""
+    header = quoted(items.header("unit_cost"))
+    for column in items.qualifiers(PRICE_UNIT)[:1]:
+        per = _units_priced(items, column)
+        if (per > 1).any():
+            items.numbers["unit_cost"] = items.number("unit_cost") / np.fmax(per, 1)
+            items.use(column)
+            items.decide(f"{header} is divided by {quoted(column.header)}, to give the price each.")
+            items.warn(column.blank, f"{column.header} is blank, so the price is that of one unit.")
+    if any(unit.pack > 1 for unit in items.units.get("unit_cost", ())):
+        items.decide(f"{header} is for several units, and is divided to give the price each.")
+    for column in items.own:
+        if _may_be_price_unit(column):
+            items.findings.warnings.append(
+                f"{items.title}: {quoted(column.header)} is ignored, so {header} is the price of one "
+                f"unit. If it is the price of that many, pass {mapping(column.header, 'price_unit')}."
+            )
+
+
+def _units_priced(items: Table, column: UserColumn) -> Floats:
+    texts = [_PER.sub("", text) for text in column.texts]
+    cells: list[object] = [_PACKS.get(text, _PACK_WORDS.get(text.casefold(), text)) for text in texts]
+    amounts = AmountColumn(cells, _COUNT, NO_UNIT).read(items.context)
+    unclear, serious = np.zeros((2, len(items)), dtype=bool)
+    for row in amounts.causes:
+        unit = parse_unit(words(texts[row]), "money")
+        unclear[row] = unit is None or unit.multiple > 1
+        serious[row] = unclear[row] and (unit is not None or any(map(str.isdigit, texts[row])))
+
+    def said(row: int) -> str:
+        return f"{column.header} is {quoted(column.values[row])}"
+
+    items.refuse(serious, lambda row: f"{said(row)}. Enter how many units the price is for.")
+    items.guess(
+        unclear & ~serious,
+        lambda row: f"{said(row)}, which is no number, so the price is taken as that of one unit.",
+    )
+    return amounts.values
+
+
+def _may_be_price_unit(column: UserColumn) -> bool:
+    if column.role not in (None, PACK) or column.ignored:
+        return False
+    values = {text_of(value) for value in set(column.values) if value is not None}
+    if column.role is PACK:
+        return not values <= {"1"}
+    return {"1"} < values <= {"1", "10", "100", "1000", "10000"} and values != {"1", "10"}
+
+
+def rates_per_unit(table: Table, fitted: Floats, assets: float) -> None:
+    """Turn what is given per asset into what our columns mean. `fitted` is units per asset."""
+    for name, per_asset in table.per_asset.items():
+        if not per_asset.any():
+            continue
+        header = quoted(table.header(name))
+        if name == "demand_rate":
+            factor, way = np.full(len(table), assets), f"multiplied by the {assets:,.0f} assets"
+            if not assets:
+                table.findings.problems.append(
+                    f"{table.title}: {header} is per asset, but the size of the fleet is not given. "
+                    "Add assets to the Settings sheet, or pass --assets N."
+                )
+        else:
+            factor = np.fmax(fitted, 1) ** (1 if name == "mtbf" else -1)
+            way = "shared among the units that are fitted"
+        table.numbers[name] = table.number(name) * np.where(per_asset, factor, 1)
+        table.decide(f"{header} is per asset, so its failures are {way}.")

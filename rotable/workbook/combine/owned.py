@@ -1,0 +1,105 @@
+"""What is owned: not what is scrapped or lost, but also what is away for repair."""
+
+import re
+
+import numpy as np
+
+from queues.runtime.arrays import Bools, Floats
+from rotable.workbook.base.findings import mapping, quoted, series
+from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.schema import STOCK
+from rotable.workbook.schema.qualifiers import CONDITION, IN_REPAIR, SERIAL
+from rotable.workbook.values.conditions import condition_of
+
+_YES = re.compile(r"y|yes|true|x|ja|oui|sí", re.IGNORECASE)
+
+
+def settle_owned(table: Table) -> None:
+    """For a table of Items or of Stock."""
+    _count_serial_numbers(table)
+    if "stock" in table.headers:
+        _add_those_away(table)
+        _discount_those_gone(table)
+
+
+def _count_serial_numbers(table: Table) -> None:
+    if table.sheet is not STOCK and not table.lists_stock:
+        return
+    for column in table.qualifiers(SERIAL)[:1]:
+        single = table.blank("stock") & ~column.blank
+        if single.any():
+            table.put("stock", np.where(single, 1, table.number("stock")))
+            table.use(column)
+            table.decide(f"A row with a {quoted(column.header)} and no quantity is one spare.")
+
+
+def _add_those_away(table: Table) -> None:
+    columns = [column for column in table.qualifiers(IN_REPAIR) if column.holds_figures]
+    counts = [np.nan_to_num(table.counts_in(column)) for column in columns]
+    away, stock = np.sum(counts, axis=0), table.number("stock", 0)
+    if not away.any():
+        return
+    header, names = table.header("stock"), series([quoted(column.header) for column in columns])
+    if not table.on_shelf_only and (away <= stock).all():
+        table.decide(
+            f"{quoted(header)} is taken to include {names}. If it is only what is on the shelf, "
+            f"pass {mapping(header, 'on hand')}."
+        )
+    elif _is_in_stock_already(table, away):
+        table.decide(f"{quoted(header)} adds up as if it includes {names}, which is not added.")
+    else:
+        table.put("stock", np.where(away > 0, stock + away, table.number("stock")))
+        table.decide(
+            f"{names} {'is' if len(columns) == 1 else 'are'} added to {quoted(header)}, because "
+            f"stock counts every spare that is owned. If {quoted(header)} includes them, pass "
+            f"{' '.join(mapping(column.header, 'ignore') for column in columns)}."
+        )
+        table.use(*columns)
+    table.on_shelf_only = False
+
+
+def _is_in_stock_already(table: Table, away: Floats) -> bool:
+    """Whether a column such as Serviceable makes up the rest of the stock in every row."""
+    rest = table.number("stock", 0) - away
+    return bool(rest.any()) and any(
+        np.array_equal(np.nan_to_num(table.counts_in(column, strict=False)), rest)
+        for column in table.own
+        if column.role is None and column.holds_figures
+    )
+
+
+def _discount_those_gone(table: Table) -> None:
+    for column in table.own:
+        if column.role is CONDITION:
+            _apply_conditions(table, column)
+        elif column.role is None and not column.ignored and condition_of(column.header) == "gone":
+            flagged = np.array([bool(_YES.fullmatch(text)) for text in column.texts], dtype=bool)
+            _discount(table, column, flagged & (table.sheet is STOCK or table.lists_stock))
+
+
+def _apply_conditions(table: Table, column: UserColumn) -> None:
+    texts = column.texts
+    meant = np.array([condition_of(text) if text else "" for text in texts])
+    if table.sheet is not STOCK and not table.lists_stock:
+        return  # It is the status of the part number, and not of the spares.
+    _discount(table, column, meant == "gone")
+    table.guess(
+        (meant == "unknown") & (table.number("stock") > 0),
+        lambda row: (
+            f"{column.header} {quoted(texts[row])} is not understood, so these spares count as "
+            "owned. If they are scrapped or lost, write that."
+        ),
+    )
+
+
+def _discount(table: Table, column: UserColumn, gone: Bools) -> None:
+    stock, texts = table.number("stock"), column.texts
+    gone = gone & (stock > 0)
+    if gone.any():
+        table.guess(
+            gone,
+            lambda row: f"{column.header} is {quoted(texts[row])}, so its stock of {stock[row]:.0f} does not count.",
+        )
+        table.put("stock", np.where(gone, 0, stock))
+        table.use(column)
+        table.reshaped = True

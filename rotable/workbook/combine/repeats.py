@@ -1,0 +1,189 @@
+"""One thing in several rows: positions on the asset add their quantities, and bins their stock."""
+
+import datetime
+import re
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from queues.runtime.arrays import Floats
+from rotable.workbook.base.findings import mapping, quoted, series
+from rotable.workbook.base.grid import text_of
+from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.schema import STOCK
+from rotable.workbook.schema.qualifiers import LOCATION, OF_STOCK, POSITION, SERIAL
+from rotable.workbook.values.texts import is_rounded
+
+_VERSIONS = re.compile(
+    r"date|datum|fecha|as (?:of|at)|period|month|year|week|rev|version|snapshot|scenario|plan\b",
+    re.IGNORECASE,
+)
+"""Rows that differ in such a column may be the same units, counted twice."""
+
+Group = list[int]
+
+
+def add_up_repeats(table: Table, keys: Iterable[Hashable | None]) -> None:
+    """Make one row of the rows that have the same key. A key of None stands alone."""
+    groups: dict[Hashable, Group] = {}
+    for row, key in enumerate(keys):
+        groups.setdefault((None, row) if key is None else key, []).append(row)
+    repeated = [rows for rows in groups.values() if len(rows) > 1]
+    if not repeated:
+        return
+    adder = _Adder(table)
+    for rows in repeated:
+        adder.combine(rows)
+    adder.report()
+    table.select([rows[0] for rows in groups.values()])
+
+
+class _Adder:
+    """Writes what a group of rows comes to into its first row."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.of_stock = table.sheet is STOCK or table.lists_stock
+        self.texts = {column: column.texts for column in table.own if not column.ignored}
+        self.causes: dict[int, str] = {}
+        self.doubts: dict[int, str] = {}
+        self.added = np.zeros(len(table), dtype=bool)
+        self.told_by: dict[str, None] = {}
+        if not self.of_stock:
+            table.put("quantity", table.number("quantity"))
+
+    def combine(self, rows: Group) -> None:
+        table = self.table
+        inner = table.inner[rows]
+        if inner.any() and not inner.all():
+            self._refuse(
+                rows,
+                "It cannot be both fitted to the asset and part of an assembly. Give it another "
+                "name for one of the two uses.",
+            )
+        elif inner.all():
+            self._agree(rows, free={"quantity"})
+        elif self._are_told_apart(rows):
+            self.added[rows] = True
+            self._agree(rows, self._add_stock(rows) if self.of_stock else self._add_positions(rows))
+        for column in table.own:
+            column.values[rows[0]] = _joined(column, rows)
+
+    def _are_told_apart(self, rows: Group) -> bool:
+        table = self.table
+        differing = [c for c, texts in self.texts.items() if len({texts[row] for row in rows}) > 1]
+        roles = (LOCATION, *OF_STOCK) if self.of_stock else (LOCATION, POSITION)
+        telling = [column for column in differing if column.role in roles]
+        versions = [column for column in differing if _VERSIONS.search(column.header) or any(isinstance(column.values[row], datetime.date) for row in rows)]
+        if table.sheet is STOCK and not telling and not versions:
+            telling = [column for column in differing if not column.holds_figures]
+        serials = [self.texts[column] for column in telling if column.role is SERIAL]
+        marks = [(table.title_of(row), *(self.texts[column][row] for column in telling)) for row in rows]
+        numbers = [texts[row] for texts in serials[:1] for row in rows if any(map(str.isdigit, texts[row]))]
+        if is_rounded(table.text("item")[rows[0]]):
+            self._refuse(rows, "A spreadsheet has rounded the part numbers. Export them again as text.")
+        elif len(set(numbers)) < len(numbers):
+            self._refuse(rows, "A serial number stands twice. Keep the row that is up to date.")
+        elif len(set(marks)) < len(rows) and not (telling and self.of_stock and not versions):
+            self._refuse(rows, self._question([c for c in differing if c not in telling + versions]))
+        else:
+            self.told_by |= dict.fromkeys([quoted(c.header) for c in telling] or ["their sheet"])
+            return True
+        return False
+
+    def _question(self, differing: list[UserColumn]) -> str:
+        what, total, role = (
+            ("other spares", "stock", "bin")
+            if self.of_stock
+            else ("another position on the asset", "quantities", "position")
+        )
+        flag = f", or pass {mapping(differing[0].header, role)}" if differing else ""
+        return (
+            f"If each row is {what}, add up their {total} in one row{flag}. "
+            "Delete a row only if it counts the same units again."
+        )
+
+    def _add_stock(self, rows: Group) -> set[str]:
+        stock = self.table.numbers.get("stock")
+        if stock is not None and not np.isnan(stock[rows]).all():
+            stock[rows[0]] = np.nansum(stock[rows])
+        return {"stock"}
+
+    def _add_positions(self, rows: Group) -> set[str]:
+        numbers, first = self.table.numbers, rows[0]
+        quantity = np.nan_to_num(numbers["quantity"][rows], nan=1)
+        numbers["quantity"][first] = quantity.sum()
+        free = {"quantity", "needed"}
+        if "needed" in numbers and not np.isnan(needed := numbers["needed"][rows]).all():
+            numbers["needed"][first] = np.where(np.isnan(needed), quantity, needed).sum()
+            if 0 < numbers["needed"][first] < quantity.sum():
+                self.doubts[first] = (
+                    f"any {numbers['needed'][first]:.0f} of its {quantity.sum():.0f} units are "
+                    "taken to be enough, whichever positions they are in."
+                )
+        for name, power in (("failure_rate", 1), ("mtbf", -1), ("cause_share", 0), ("demand_rate", 0)):
+            values = numbers[name][rows] if name in numbers else np.array([np.nan])
+            if np.isnan(values).any() or (power and _are_equal(values)):
+                continue
+            free.add(name)
+            if power:
+                numbers[name][first] = np.average(values**power, weights=np.fmax(quantity, 1e-9)) ** power
+            elif _are_equal(values) and values[0]:
+                self._refuse(
+                    rows,
+                    f"{self.table.header(name)} is the same in each, so it could be each position's "
+                    "or the item's. Make one row, with the quantities added and the item's total.",
+                )
+            else:
+                numbers[name][first] = values.sum()
+        if "stock" in numbers and (numbers["stock"][rows] > 0).sum() > 1:
+            self.doubts[first] = f"its {self.table.header('stock')} stands in each row, and counts once."
+        return free
+
+    def _agree(self, rows: Group, free: set[str]) -> None:
+        """What is not added up must be the same wherever it is given."""
+        table, first = self.table, rows[0]
+        clashing = []
+        for name, numbers in table.numbers.items():
+            given = numbers[rows][~np.isnan(numbers[rows])]
+            if name not in free and len(given):
+                numbers[first] = given[0]
+                clashing += [name] * (not _are_equal(given))
+        for name, texts in table.texts.items():
+            said = [texts[row] for row in rows if texts[row] or name == "parent"]
+            texts[first] = said[0] if said else ""
+            if name not in (*table.sheet.keys, "description"):
+                clashing += [name] * (len({text.casefold() for text in said}) > 1)
+        for faulty in table.faulty.values():
+            faulty[first] = faulty[rows].any()
+        if "parent" in clashing:
+            self._refuse(rows, "For a part of several assemblies, keep one row here, and give each assembly a row on a Structure sheet.")
+        elif clashing:
+            headers = series([quoted(table.header(name)) for name in clashing])
+            self._refuse(rows, f"The rows add up, but differ in {headers}. Give each the item's own value.")
+
+    def _refuse(self, rows: Group, way_out: str) -> None:
+        what = series(self.table.sheet.keys)
+        earlier = self.table.row_name(rows[0], beside=rows[1])
+        self.causes.setdefault(rows[1], f"this {what} is already in {earlier}. {way_out}")
+        self.added[rows] = False
+
+    def report(self) -> None:
+        table = self.table
+        table.refuse(table.mask(self.causes), self.causes.__getitem__)
+        table.guess(table.mask(self.doubts), self.doubts.__getitem__)
+        if self.added.any():
+            total = "stock" if self.of_stock else "quantities"
+            table.name_rows(self.added, f"Rows that differ in {series([*self.told_by], 'or')} add their {total}")
+            table.use(*(column for column in table.own if quoted(column.header) in self.told_by))
+
+
+def _are_equal(values: Floats) -> bool:
+    return bool(np.ptp(values) <= 1e-9 * values.max())
+
+
+def _joined(column: UserColumn, rows: Group) -> object:
+    values = list(dict.fromkeys(column.values[row] for row in rows if column.values[row] is not None))
+    if len(values) < 2:
+        return values[0] if values else None
+    return "; ".join(map(text_of, values[:100])) + "; …" * (len(values) > 100)

@@ -1,0 +1,61 @@
+"""Stock with a column to a site, as rows of Stock."""
+
+import numpy as np
+
+from queues.runtime.arrays import Floats
+from rotable.workbook.base.findings import quoted, series
+from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.schema import STOCK
+
+
+def stock_by_site(table: Table) -> Table | None:
+    """A row for each filled cell under a site's name. `table` is Items or Stock."""
+    columns = [column for column in table.own if column.site and column.holds_figures]
+    if not columns:
+        return None
+    counts = np.stack([table.counts_in(column) for column in columns], axis=1)
+    rows, places = np.nonzero(~np.isnan(counts))
+    table.use(*columns)
+    table.reshaped = True
+    names = series([quoted(column.header) for column in columns[:12]])
+    table.decide(f"The stock at each site is read from {names}.")
+    _check_total(table, np.nansum(counts, axis=1))
+    stock = Table(STOCK, table.title, table.findings, [table.rows[row] for row in rows])
+    items = table.text("item")
+    stock.put("item", [items[row] for row in rows])
+    stock.put("site", [columns[place].site for place in places])
+    stock.put("stock", counts[rows, places])
+    stock.origins = [table.title_of(row) for row in rows]
+    if table.sheet is STOCK:
+        if "priority" in table.numbers:
+            stock.put("priority", table.number("priority")[rows])
+        stock.own = [
+            UserColumn(own.header, [own.values[row] for row in rows], own.role)
+            for own in table.own
+            if own not in columns
+        ]
+        _warn_of_others(table, columns)
+    return stock
+
+
+def _check_total(table: Table, total: Floats) -> None:
+    stated = table.number("stock")
+    differs = ~np.isnan(stated) & (stated != total)
+    if table.sheet is STOCK or not differs.any():
+        table.warn(
+            differs,
+            lambda row: (
+                f"{table.header('stock')} is {stated[row]:.0f}, but the sites' columns add up to "
+                f"{total[row]:.0f}, which is used."
+            ),
+        )
+        table.numbers.pop("stock", None)
+
+
+def _warn_of_others(table: Table, columns: list[UserColumn]) -> None:
+    for column in table.own:
+        if column not in columns and column.holds_figures and not column.ignored and not column.is_total:
+            table.findings.warnings.append(
+                f"{table.title}: {quoted(column.header)} is not a site, and is ignored. If it "
+                "counts spares, add them to the column of the site that owns them."
+            )

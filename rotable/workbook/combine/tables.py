@@ -1,0 +1,112 @@
+"""The steps from the tables as they were given to the tables that a fleet is built from."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from queues.runtime.arrays import Bools
+from rotable.workbook.assemble.names import EVERY, Names, fold
+from rotable.workbook.base.settings import Settings
+from rotable.workbook.combine import omissions
+from rotable.workbook.combine.basis import price_each, rates_per_unit
+from rotable.workbook.combine.levels import apply_bill, read_bill
+from rotable.workbook.combine.links import place_links
+from rotable.workbook.combine.owned import settle_owned
+from rotable.workbook.combine.repeats import add_up_repeats
+from rotable.workbook.combine.site_columns import stock_by_site
+from rotable.workbook.parse.table import Table
+
+_MAY_LOSE_ROWS = ("Stock", "Repairs")
+"""Nothing refers to their rows."""
+
+
+def combine(tables: dict[str, Table], further: Sequence[Table], settings: Settings) -> None:
+    """Change `tables` in place. `further` are more sheets of Items or of Stock."""
+    _join(tables, further)
+    items, stock = tables["Items"], tables["Stock"]
+    from_items = stock_by_site(items)
+    left_out = _settle_items(tables, _fleet_size(tables, settings))
+    if from_items:
+        stock.extend(from_items)
+    names = Names(items.text("item"), "item", "")
+    for name, table in tables.items():
+        if table is items:
+            continue
+        gone = np.zeros(len(table), dtype=bool)
+        if name in _MAY_LOSE_ROWS:
+            gone |= omissions.struck_out(table)
+        else:
+            table.name_rows(table.struck, "Struck out, and read all the same")
+        if "item" in table.sheet.keys:
+            gone |= omissions.of_items_left_out(table, names, left_out)
+        table.keep(~gone)
+    _settle_stock(stock, names, tables["Sites"])
+    _settle_fitted(tables["Fitted"], items, names)
+    for table in tables.values():
+        table.refuse_blanks()
+
+
+def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> None:
+    """What a sheet's own columns say of its figures is applied before it joins the others."""
+    for table in (tables["Items"], tables["Stock"], *further):
+        whole = tables[table.sheet.name]
+        if table.sheet.name == "Items":
+            price_each(table)
+        elif by_site := stock_by_site(table):
+            table.keep(np.zeros(len(table), dtype=bool), report=True)
+            table.own = []
+            table.extend(by_site)
+        settle_owned(table)
+        if table is not whole:
+            whole.extend(table)
+
+
+def _fleet_size(tables: Mapping[str, Table], settings: Settings) -> float:
+    listed = [tables[name].number("assets", 0).sum() for name in ("Assets", "Sites")]
+    stated = settings.number("assets") or 0
+    return float(stated if "assets" in settings.overridden else listed[0] or listed[1] or stated)
+
+
+def _settle_items(tables: Mapping[str, Table], assets: float) -> Names:
+    """Returns the names of the rows that are left out."""
+    items, structure = tables["Items"], tables["Structure"]
+    gone = omissions.struck_out(items) | omissions.not_fitted(tables)
+    bill = None if len(structure) else read_bill(items)
+    rates_per_unit(items, bill.fitted if bill else items.number("quantity", 1), assets)
+    links = []
+    if bill:
+        parts: Bools = bill.with_parts(gone) | (bill.fitted == 0)
+        links = apply_bill(items, bill, ~parts & ~bill.heading)
+        if bill.column.used:
+            items.name_rows(parts & ~gone, "Left out with the assembly that holds them")
+            items.name_rows(bill.heading & ~parts, "Left out as the heading of a group")
+            gone = parts | bill.heading
+    gone = omissions.with_their_parts(items, structure, gone)
+    left_out = [name for name, out in zip(items.text("item"), gone, strict=True) if out]
+    items.keep(~gone)
+    omissions.warn_of_disuse(items)
+    add_up_repeats(items, [name or None for name in items.text("item")])
+    place_links(links, items, structure)
+    return Names(left_out, "item", "")
+
+
+def _index(names: Names, text: str) -> int:
+    return EVERY if text == "*" else names.find(text)
+
+
+def _settle_stock(stock: Table, names: Names, sites: Table) -> None:
+    """With one site, a blank and its name are the same place."""
+    items = [_index(names, text) for text in stock.text("item")]
+    places = Names(sites.text("site") or ["Main"], "site", "")
+    at = [_index(places, text) if text or len(places) > 1 else 0 for text in stock.text("site")]
+    add_up_repeats(stock, [key if min(key) >= 0 else None for key in zip(items, at, strict=True)])
+
+
+def _settle_fitted(fitted: Table, items: Table, names: Names) -> None:
+    if not len(fitted):
+        return
+    item = [names.find(text) for text in fitted.text("item")]
+    quantity = fitted.number("quantity", np.append(items.number("quantity", 1), [1, 1, 1])[item])
+    rates_per_unit(fitted, quantity, 0)
+    keys = zip(map(fold, fitted.text("asset_type")), item, strict=True)
+    add_up_repeats(fitted, [key if key[1] >= 0 else None for key in keys])
