@@ -9,6 +9,7 @@ from metric.demand.history import DAYS, History, date_text
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import flow
 from rotable.workbook.loading import Input, Reading, read
+from rotable.workbook.recognise.roles import AS_GIVEN
 
 Record = dict[str, Any]
 
@@ -22,7 +23,6 @@ def check(source: Input, **options: Any) -> Record:
     problems = [*reading.problems, *reading.overloads]
     # With a problem, the fleet lacks cells, and its figures would mislead.
     whole = None if reading.problems else fleet
-    history = getattr(reading, "history", None)
     return {
         "file": origin.name,
         "ok": not problems,
@@ -33,10 +33,12 @@ def check(source: Input, **options: Any) -> Record:
         "setting_names": [asdict(taken) for taken in origin.taken_settings],
         "ignored_settings": [row[0] for row in origin.own_settings if row[0]],
         "sheets": _sheets(reading),
-        "ignored_sheets": list(origin.own_sheets),
+        "ignored_sheets": [name for name in origin.own_sheets if not name.endswith(AS_GIVEN)],
+        "ignored_figures": list(origin.ignored_figures),
+        "guesses": list(origin.guesses),
         "shops": _shops(reading),
         "heaviest_items": _heaviest_items(whole) if whole else [],
-        "history": _history(history) if history else None,
+        "history": _history(reading.history) if reading.history else None,
         "asset_types": _asset_types(whole) if whole and whole.size_known else [],
         "essentiality": _essentiality(whole) if whole else None,
         "rules": _rules(whole) if whole else None,
@@ -51,8 +53,8 @@ def _sheets(reading: Reading) -> list[Record]:
             "sheet": name,
             "title": sheet.title,
             "rows": len(sheet.rows),
-            "columns": [asdict(taken) for taken in sheet.taken],
-            "ignored_columns": [column.header for column in sheet.own_columns],
+            "columns": [asdict(taken) for taken in (*sheet.taken, *sheet.qualifiers)],
+            "ignored_columns": [column.header for column in sheet.own_columns if not column.used],
             "notes": list(sheet.notes),
         }
         for name, sheet in reading.source.sheets.items()
@@ -123,7 +125,12 @@ def _asset_types(fleet: Fleet) -> list[Record]:
     site_floor = fleet.min_availability
     floors = types.subfleet_floor if types.named else site_floor[None, :]
     rows = [
-        row(types.names[kind] or None, fleet.sites[site], types.assets[kind, site], floors[kind, site])
+        row(
+            types.names[kind] or None,
+            fleet.sites[site],
+            types.assets[kind, site],
+            floors[kind, site],
+        )
         for kind, site in np.argwhere(types.assets > 0)
     ]
     rows += [
@@ -161,7 +168,9 @@ def _rules(fleet: Fleet) -> Record:
             for index, name in enumerate(rules.pools)
         },
         "repair_by_need": [
-            fleet.shop_label(index) for index, shop in enumerate(fleet.shops) if shop.repairs_by_need
+            fleet.shop_label(index)
+            for index, shop in enumerate(fleet.shops)
+            if shop.repairs_by_need
         ],
         "items_with_bursts": int((fleet.vmr > 1).sum()),
         "items_with_uncertain_rates": int((fleet.rate_cv > 0).sum()),

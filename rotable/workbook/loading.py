@@ -12,34 +12,29 @@ from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import Flow, overloads
 from queues.runtime.arrays import Floats
-from rotable.workbook.assemble.consistency import check_time_units, check_titles, settle_currency
+from rotable.workbook.assemble.consistency import check_time_units, settle_currency
 from rotable.workbook.assemble.fleet import assemble, checked_flow
 from rotable.workbook.assemble.plausibility import warn_of_slips
-from rotable.workbook.base import limits
+from rotable.workbook.assemble.unknowns import warn_of_unknowns
 from rotable.workbook.base.findings import Findings, series
 from rotable.workbook.base.grid import Grid
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.base.source import LoadedFleet, SheetReading, Source, Value
+from rotable.workbook.caveat import closing_line, ignored_figures
 from rotable.workbook.earlier_meaning import doubtful_names
 from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
-from rotable.workbook.history.building import with_successors
 from rotable.workbook.history.estimating import with_estimates
-from rotable.workbook.history.finding import find_records, suggest_history, use_separate
+from rotable.workbook.history.finding import suggest_history, use_separate
 from rotable.workbook.history.records import Records
-from rotable.workbook.parse.essentiality import apply_codes, with_codes
-from rotable.workbook.parse.filling import fill_table
 from rotable.workbook.parse.settings_sheet import read_settings
-from rotable.workbook.parse.successors import successors
 from rotable.workbook.parse.table import Table
-from rotable.workbook.recognise.layout import Layout, find_layout
-from rotable.workbook.recognise.local_shares import move_local_shares
-from rotable.workbook.recognise.newer_names import is_called, without_own_use
-from rotable.workbook.recognise.roles import Roles, assign_roles
-from rotable.workbook.recognise.type_columns import move_type_columns
+from rotable.workbook.recognise.newer_names import is_called
+from rotable.workbook.recognise.roles import assign_roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS, SITES, TABLES
+from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS, SITES
+from rotable.workbook.tables import read_tables
 
 Input = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -93,13 +88,37 @@ def load(
 ) -> LoadedFleet:
     """Read and check a workbook, a CSV file, a folder of them, or a dict of tables by sheet name.
 
-    A table is a DataFrame or a list of row dicts. `assets` and `time_unit` override the settings.
-    `columns` maps headers of your own to Rotable's columns, such as `{"Life": "mtbf (h)"}`, or to
-    `"ignore"`. `history` is a file or a table of removals, in place of the workbook's own.
-    `learn_rates`, `idle_when_down` and `cannibalise` turn those settings on.
+    Parameters
+    ----------
+    source
+        A path, or by sheet name a DataFrame or a list of row dicts.
+    assets, time_unit
+        These override the settings.
+    columns
+        Maps headers of your own to Rotable's columns, such as `{"Life": "mtbf (h)"}`, or to
+        `"ignore"`.
+    history
+        A file or a table of removals, in place of the workbook's own.
+    learn_rates, idle_when_down, cannibalise
+        True turns that setting on.
 
-    Raises InputError with every problem found. An overloaded shop alone is not one, because a
-    plan may add servers to it.
+    Returns
+    -------
+    LoadedFleet
+        The fleet. Its `warnings` say what was doubtful, and its `source` how it was read.
+
+    Raises
+    ------
+    InputError
+        With every problem found. An overloaded shop alone is not one, because a plan may add
+        servers to it.
+
+    Examples
+    --------
+    >>> pump = {"P/N": "00731", "Price": 900, "Life": 9000, "TAT (days)": 30}
+    >>> fleet = load({"Items": [pump]}, assets=20, columns={"Life": "mtbf (h)"})
+    >>> fleet.items, round(float(fleet.failure_rate.sum()) * 365, 1)
+    (('00731',), 19.5)
     """
     reading = read(
         source,
@@ -201,12 +220,14 @@ def _or_as_before(reading: Reading, given: _Given, columns: Mapping[str, str]) -
 
 def _understand(given: _Given, vocabulary: Vocabulary) -> Reading:
     findings = Findings()
+    vocabulary.exported = given.origin.version is not None
     roles = assign_roles(given.grids, vocabulary, findings)
     if given.history is not None:
         use_separate(given.history, roles, vocabulary, findings)
-    findings.warnings += [warning for grid in roles.ours.values() for warning in grid.warnings]
+    findings.guess(*(warning for grid in roles.ours.values() for warning in grid.warnings))
     settings = read_settings(roles.ours.get("Settings"), vocabulary, given.overrides, findings)
-    tables, readings, records = _read_tables(roles, vocabulary, settings, findings)
+    found = read_tables(roles, vocabulary, settings, findings)
+    tables, readings, records = found.by_name, found.readings, found.records
     check_time_units(tables, settings, findings)
     settle_currency(tables, readings, settings, findings)
     fleet, flows, estimates = (
@@ -221,6 +242,7 @@ def _understand(given: _Given, vocabulary: Vocabulary) -> Reading:
         _restate(readings, EXPOSURE.name, "date", tables[EXPOSURE.name].text("date"))
     if records:
         readings[REMOVALS.name] = records.reading
+    ignored = ignored_figures(readings)
     source = replace(
         given.origin,
         settings={"time_unit": settings.time_unit} | settings.values,
@@ -231,6 +253,9 @@ def _understand(given: _Given, vocabulary: Vocabulary) -> Reading:
         own_sheets={grid.name: grid.from_a1() for grid in roles.own},
         own_grids={grid.name: grid for grid in roles.own},
         hidden_sheets=[grid.name for grid in given.grids if grid.hidden],
+        ignored_figures=ignored,
+        guesses=list(dict.fromkeys(findings.guesses)),
+        caveat=closing_line(ignored, findings),
     )
     problems, warnings = (
         tuple(dict.fromkeys(found)) for found in (findings.problems, findings.warnings)
@@ -242,50 +267,6 @@ def _restate(
     readings: dict[str, SheetReading], sheet: str, name: str, values: Sequence[Value]
 ) -> None:
     readings[sheet] = replace(readings[sheet], clean={**readings[sheet].clean, name: values})
-
-
-def _read_tables(
-    roles: Roles, vocabulary: Vocabulary, settings: Settings, findings: Findings
-) -> tuple[dict[str, Table], dict[str, SheetReading], Records | None]:
-    layouts = {
-        sheet.name: without_own_use(
-            find_layout(roles.ours[sheet.name], sheet, vocabulary), findings
-        )
-        for sheet in TABLES
-        if sheet.name in roles.ours
-    }
-    headers = [header for layout in layouts.values() for header in layout.headers]
-    if ITEMS.name in layouts:
-        layouts[ITEMS.name] = with_codes(layouts[ITEMS.name], vocabulary, findings)
-    records = find_records(roles, layouts, vocabulary, settings, findings)
-    _check_size(layouts)
-    move_type_columns(layouts, vocabulary, findings)
-    move_local_shares(layouts, vocabulary, findings)
-    tables = {sheet.name: Table(sheet, sheet.name, findings) for sheet in TABLES}
-    readings = {}
-    for name, layout in layouts.items():
-        tables[name], readings[name] = fill_table(layout, vocabulary, settings.time_unit, findings)
-        check_titles(layout, tables[name], settings, findings)
-    if ITEMS.name in readings:
-        readings[ITEMS.name] = apply_codes(
-            tables[ITEMS.name], readings[ITEMS.name], settings.time_unit
-        )
-    findings.problems += vocabulary.unused(headers)
-    replaced = successors(tables[ITEMS.name])
-    return tables, readings, records and with_successors(records, replaced)
-
-
-def _check_size(layouts: dict[str, Layout]) -> None:
-    items, sites = (layouts[name].length if name in layouts else 0 for name in ("Items", "Sites"))
-    for size, limit, what in (
-        (items, limits.ITEMS, "items"),
-        (sites, limits.SITES, "sites"),
-        (items * sites, limits.ITEM_SITES, "pairs of item and site"),
-    ):
-        if size > limit:
-            raise InputError(
-                f"There are {size:,} {what}, above the limit of {limit:,}. Plan the fleet in parts."
-            )
 
 
 def _build(
@@ -312,4 +293,5 @@ def _build(
         return fleet, None, None
     if fleet.assets.any():
         warn_of_slips(fleet, flows, tables, settings, findings)
+        warn_of_unknowns(fleet, flows, tables)
     return fleet, flows, estimates

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Mapping
 
-from rotable.workbook.base.findings import Findings, quoted, series
+from rotable.workbook.base.findings import Findings, mapping, quoted, series
 from rotable.workbook.base.grid import text_of
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.base.source import SheetReading
 from rotable.workbook.parse.table import Table
-from rotable.workbook.recognise.headers import SPELLED, match
+from rotable.workbook.recognise.headers import MAPPED, SPELLED, match
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.schema import SETTINGS
+from rotable.workbook.schema.column import Column
 from rotable.workbook.values.units import CURRENCY_HEADERS, Unit, parse_unit, same_currency
 from rotable.workbook.values.words import key_of, words
 
@@ -20,6 +21,7 @@ _NAME_IN_UNIT = re.compile(r"(\w+)(?: are| is)? in ([^,;.()]+)", re.IGNORECASE)
 def check_time_units(tables: Mapping[str, Table], settings: Settings, findings: Findings) -> None:
     """Without a time_unit, a bare figure is in days only where nothing suggests otherwise."""
     if not settings.lacks("time_unit"):
+        _warn_of_turnaround_in_hours(tables["Items"], settings)
         return
     timed = [
         (table, table.sheet.by_name[name], unit)
@@ -33,15 +35,7 @@ def check_time_units(tables: Mapping[str, Table], settings: Settings, findings: 
         if unit.period:
             continue
         header = table.header(column.name)
-        example = (
-            f"{header} per day"
-            if column.kind == "rate"
-            else f"{header} ({'h' if column.name == 'mtbf' else 'days'})"
-        )
-        way_out = (
-            f"Write it in the header, such as {quoted(example)}, "
-            "or add time_unit to Settings, or pass --time-unit."
-        )
+        way_out = _way_to_give_unit(header, column, alone=len(timed) - len(stated) == 1)
         # Demand per year says little about repair times, and days beside a rate per day agree.
         telling = [
             other.header(each.name)
@@ -49,7 +43,10 @@ def check_time_units(tables: Mapping[str, Table], settings: Settings, findings: 
             if its.period == "hour"
             or (each.kind == "time" and (column.kind == "time" or its.period != "day"))
         ]
-        if column.name == "mtbf":
+        found = table.matches.get(column.name)
+        if column.kind == "rate" and found and found.sureness == MAPPED:
+            findings.problems.append(f"{table.title}: {quoted(header)} has no period. {way_out}")
+        elif column.name == "mtbf":
             findings.problems.append(
                 f"{table.title}: {quoted(header)} has no unit, and could be hours or days. "
                 f"{way_out}"
@@ -60,13 +57,42 @@ def check_time_units(tables: Mapping[str, Table], settings: Settings, findings: 
                 f"{way_out}"
             )
         else:
-            if any(its.period != "day" for _, _, its in stated):
-                findings.warnings.append(
+            foreign = column.kind == "rate" and key_of(header) != key_of(column.name)
+            if foreign or any(its.period != "day" for _, _, its in stated):
+                findings.guess(
                     f"{table.title}: {quoted(header)} has no unit, so it is read "
                     f"{'per day' if column.kind == 'rate' else 'in days'}. {way_out}"
                 )
             continue
         settings.faulty.add("time_unit")
+
+
+def _way_to_give_unit(header: str, column: Column, *, alone: bool) -> str:
+    """A time_unit would serve every bare column, though an MTBF and a TAT seldom share one."""
+    period, unit = (
+        ("a year's", " per year")
+        if column.kind == "rate"
+        else ("in hours", " (h)")
+        if column.name == "mtbf"
+        else ("in days", " (days)")
+    )
+    return (
+        f"Write its unit in the header: if it is {period}, {quoted(header + unit)}, or pass "
+        f"{mapping(header, column.name + unit)}."
+        + " Or add time_unit to Settings, or pass --time-unit."
+        * alone
+    )
+
+
+def _warn_of_turnaround_in_hours(items: Table, settings: Settings) -> None:
+    found = items.matches.get("repair_time")
+    bare = any(not unit.period for unit in items.units.get("repair_time", ()))
+    if found and found.is_turnaround and bare and settings.time_unit not in ("day", "week"):
+        header = items.header("repair_time")
+        items.decide(
+            f"{quoted(header)} has no unit, so it is read in {settings.time_unit}s, the time_unit. "
+            f"If it is in days, pass {mapping(header, 'TAT (days)')}."
+        )
 
 
 def check_titles(layout: Layout, table: Table, settings: Settings, findings: Findings) -> None:
@@ -101,7 +127,8 @@ def check_titles(layout: Layout, table: Table, settings: Settings, findings: Fin
         if bare and periods and said & {"time", "unit", "rate"} and settings.lacks("time_unit"):
             findings.warnings.append(
                 f"{grid.name}, row {number}: this row speaks of {periods[0]}s, but times without "
-                f"a unit are read in days. Pass --time-unit {periods[0]} if that is wrong."
+                "a unit are read in days. Write the unit in the header of each column that it is "
+                f"meant for, or pass --time-unit {periods[0]} if it is meant for all."
             )
 
 
@@ -160,6 +187,7 @@ def settle_currency(
             for taken in settings.taken
             if taken.column == "budget" and taken.unit and _is_currency(taken.unit.split()[-1])
         }
+    labels = _without_habits(labels, tables, findings)
     if not labels:
         return
     label = max(labels, key=len)
@@ -173,6 +201,22 @@ def settle_currency(
             f"{labels[label]} is in {label}, but the setting currency is {quoted(stated)}. "
             "Nothing is converted."
         )
+
+
+def _without_habits(
+    labels: dict[str, str], tables: Mapping[str, Table], findings: Findings
+) -> dict[str, str]:
+    """One format for all money may be just the spreadsheet's own currency. What is typed wins."""
+    units = [unit for table in tables.values() for each in table.units.values() for unit in each]
+    shown = {unit.currency for unit in units if unit.currency and unit.from_format}
+    typed = {label: place for label, place in labels.items() if label not in shown}
+    if len(shown) != 1 or all(same_currency(min(shown), label) for label in typed):
+        return labels
+    (habit,), (label, place) = shown, next(iter(typed.items()))
+    findings.guess(
+        f"{labels[habit]} is formatted as {habit}, but is taken to be in {label} ({place})."
+    )
+    return typed
 
 
 def _multiples_agree(tables: Mapping[str, Table], settings: Settings, findings: Findings) -> bool:

@@ -129,7 +129,7 @@ def _check_agreement(items: Table, fitted: Bools, rates: dict[str, Floats]) -> N
         lambda row: (
             f"{items.header(one)} and {items.header(other)} disagree: they mean "
             f"{first[row]:.4g} and {second[row]:.4g} failures in the fleet per unit of time. "
-            "Keep one of them."
+            "Keep the one that is right."
         ),
     )
 

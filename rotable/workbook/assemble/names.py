@@ -1,12 +1,13 @@
 """Names that rows define, and references to them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from queues.runtime.arrays import Ints
 from rotable.workbook.base.findings import did_you_mean, quoted
 from rotable.workbook.parse.table import Table
+from rotable.workbook.values.texts import Spelled
 
 BLANK = -1
 EVERY = -2
@@ -15,7 +16,7 @@ UNKNOWN = -3
 
 
 class Names:
-    """Finds a name as typed or, where that leaves no doubt, in another letter case."""
+    """Finds a name as typed or, where that leaves no doubt, in another case or less its zeros."""
 
     def __init__(self, names: Sequence[str], kind: str, home: str, *, known: bool = True) -> None:
         """`known` is False if the column that defines the names is missing."""
@@ -24,10 +25,10 @@ class Names:
         self.kind = kind
         self.home = home
         self._exact = {name: index for index, name in reversed(list(enumerate(names)))}
-        self._folded: dict[str, int] = {}
-        for name, index in self._exact.items():
-            folded = _fold(name)
-            self._folded[folded] = UNKNOWN if folded in self._folded else index
+        self._folded = _unless_shared((fold(name), index) for name, index in self._exact.items())
+        self._unpadded = _unless_shared(
+            (number, index) for name, index in self._exact.items() if (number := _unpadded(name))
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -36,7 +37,9 @@ class Names:
         if not name:
             return BLANK
         found = self._exact.get(name)
-        return self._folded.get(_fold(name), UNKNOWN) if found is None else found
+        if found is None:
+            found = self._folded.get(fold(name))
+        return self._unpadded.get(_unpadded(name), UNKNOWN) if found is None else found
 
     def look_up(self, table: Table, column: str, *, star: bool = False) -> Ints:
         """The index that each row refers to. Unknown names are reported."""
@@ -48,17 +51,35 @@ class Names:
             (found == UNKNOWN) & self.known,
             lambda row: (
                 f"{table.header(column)} {quoted(texts[row])} is not in {self.home}."
-                + (
-                    did_you_mean(texts[row], self.names)
-                    or f" Add that {self.kind}, or correct the name."
-                )
+                + self._way_out(texts[row])
             ),
         )
         found[table.is_faulty(column)] = UNKNOWN
         return found
 
+    def _way_out(self, name: str) -> str:
+        offer = did_you_mean(name, self.names)
+        if not offer:
+            return f" Add that {self.kind}, or correct the name."
+        # Part numbers that differ in one figure are usually different parts.
+        return offer + " If it is another item, add it." * (self.kind == "item")
 
-def _fold(name: str) -> str:
+
+def _unless_shared(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for key, index in pairs:
+        found[key] = UNKNOWN if key in found else index
+    return found
+
+
+def _unpadded(name: str) -> str:
+    """What a spreadsheet stores for 00731, which is 731; empty for a name that is no number."""
+    if isinstance(name, Spelled):
+        return name.stored
+    return name.lstrip("0") if name.isdecimal() else ""
+
+
+def fold(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
@@ -76,7 +97,7 @@ def defined_names(table: Table, column: str) -> Names:
     )
     first.clear()
     alike = np.array(
-        [first.setdefault(_fold(text), row) if text else row for row, text in enumerate(texts)]
+        [first.setdefault(fold(text), row) if text else row for row, text in enumerate(texts)]
     )
     table.warn(
         alike != earlier,
@@ -92,7 +113,7 @@ def names_in(table: Table, column: str, kind: str, home: str = "") -> Names:
     """The names in `column`, where each may stand often, in any letter case."""
     spelled: dict[str, str] = {}
     for text in filter(None, table.text(column)):
-        spelled.setdefault(_fold(text), text)
+        spelled.setdefault(fold(text), text)
     known = not len(table) or column in table.headers
     return Names(list(spelled.values()), kind, home or table.title, known=known)
 
@@ -109,5 +130,8 @@ def first_alike(*keys: Ints) -> Ints:
 def refuse_repeats(table: Table, earlier: Ints, what: str) -> None:
     table.refuse(
         earlier != np.arange(len(table)),
-        lambda row: f"{what} is already in row {table.rows[earlier[row]]}. Keep one of the rows.",
+        lambda row: (
+            f"{what} is already in {table.row_name(earlier[row], beside=row)}. Make one row "
+            "that holds what both say, or correct the name."
+        ),
     )

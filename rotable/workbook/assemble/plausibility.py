@@ -122,8 +122,12 @@ def _usage(tables: Mapping[str, Table], settings: Settings, findings: Findings) 
         ]
 
 
+def _is_turnaround(table: Table) -> bool:
+    return "repair_time" in table.matches and table.matches["repair_time"].is_turnaround
+
+
 def _turnaround(fleet: Fleet, flows: Flow, tables: Mapping[str, Table], findings: Findings) -> None:
-    if not any(table.turnaround for table in tables.values()):
+    if not any(map(_is_turnaround, tables.values())):
         return
     # The extra entry serves NO_SHOP, which is -1.
     finite = np.array([shop.servers is not None for shop in fleet.shops] + [False])
@@ -133,7 +137,7 @@ def _turnaround(fleet: Fleet, flows: Flow, tables: Mapping[str, Table], findings
     where: dict[str, Bools] = {"Items": queued & inherited, "Repairs": queued & below}
     for name, mask in where.items():
         table = tables[name]
-        if table.turnaround and mask.any():
+        if _is_turnaround(table) and mask.any():
             shops = list(
                 dict.fromkeys(brief(fleet.shops[shop].name) for shop in np.unique(fleet.shop[mask]))
             )

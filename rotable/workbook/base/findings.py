@@ -1,8 +1,11 @@
 """Problems and warnings, collected so that all are reported at once."""
 
-import difflib
+import re
+import shlex
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+
+from queues.model.spelling import nearest_name
 
 SPELLED_OUT = 50
 """Rows with one kind of problem that each get a message; the rest are counted."""
@@ -15,8 +18,9 @@ class Findings:
     guesses: list[str] = field(default_factory=list)
     """The warnings that say how something was read that could have been read otherwise."""
 
-    def guess(self, *warnings: str) -> None:
-        self.warnings += warnings
+    def guess(self, *warnings: str, more: Sequence[str] = ()) -> None:
+        """`more` are further rows about which the same was guessed."""
+        self.warnings += [*warnings, *more]
         self.guesses += warnings
 
 
@@ -59,11 +63,16 @@ def brief(text: str) -> str:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of `known`, or nothing."""
-    folded = {other.casefold(): other for other in known}
-    wanted = name.casefold()[:100]
-    # A spreadsheet drops the zeros of 00731, which difflib would not see as close.
-    near = [other for other in folded if other.lstrip("0") == wanted.lstrip("0")]
-    if not near and len(folded) > 2000:
-        folded = {k: v for k, v in folded.items() if k[-2:] == wanted[-2:] or k[:-2] == wanted[:-2]}
-    near = near or difflib.get_close_matches(wanted, folded, n=1, cutoff=0.7)
-    return f" Did you mean {quoted(folded[near[0]])}?" if near else ""
+    near = nearest_name(name, known)
+    return "" if near is None else f" Did you mean {quoted(near)}?"
+
+
+def mapping(header: str, ours: str) -> str:
+    """The option that takes a header for one of our columns, as it is typed in a shell."""
+    pair = f"{' '.join(header.split())[:200]}={ours}"
+    # Between double quotation marks, a shell would take the $ of "Price $k" for a variable.
+    return (
+        f"--column {shlex.quote(pair)}"
+        if re.search(r'\$[^\s=)\]]|["`\\!]', pair)
+        else f'--column "{pair}"'
+    )

@@ -29,6 +29,10 @@ class OwnColumn:
     header: str
     """As typed, plus " (ignored)" if it would otherwise be taken for one of ours next time."""
     values: Sequence[object]
+    used: bool = False
+    """It told rows apart, or changed one of our figures."""
+    dismissed: bool = False
+    """The user said to ignore it, or its figures are only names, as those of bins are."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class SheetReading:
     """What else was decided, such as which rows were left out."""
     periods: Sequence[OwnColumn] = ()
     """A history's columns, where it has one to a period."""
+    qualifiers: Sequence[TakenColumn] = ()
+    """What each of the own columns that were used was taken for."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +81,11 @@ class Source:
     """The grid behind each of `own_sheets`."""
     hidden_sheets: Collection[str] = ()
     """The titles of all hidden sheets, ours and the user's own."""
+    ignored_figures: Sequence[str] = ()
+    """The headers of the columns of figures that were not used."""
+    guesses: Sequence[str] = ()
     caveat: str = ""
-    """A closing line on what was guessed; empty if nothing was."""
+    """A closing line on both; empty if there are none."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

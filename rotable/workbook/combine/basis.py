@@ -7,7 +7,9 @@ import numpy as np
 from queues.runtime.arrays import Floats
 from rotable.workbook.base.findings import mapping, quoted
 from rotable.workbook.base.grid import text_of
-from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.parse.filling import per_asset
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema.column import Column
 from rotable.workbook.schema.qualifiers import PACK, PRICE_UNIT
 from rotable.workbook.values.amounts import AmountColumn
@@ -28,7 +30,7 @@ def price_each(items: Table) -> None:
         per = _units_priced(items, column)
         if (per > 1).any():
             items.numbers["unit_cost"] = items.number("unit_cost") / np.fmax(per, 1)
-            items.use(column)
+            column.used = column.applied = items.reshaped = True
             items.decide(f"{header} is divided by {quoted(column.header)}, to give the price each.")
             items.warn(column.blank, f"{column.header} is blank, so the price is that of one unit.")
     if any(unit.pack > 1 for unit in items.units.get("unit_cost", ())):
@@ -36,14 +38,18 @@ def price_each(items: Table) -> None:
     for column in items.own:
         if _may_be_price_unit(column):
             items.findings.warnings.append(
-                f"{items.title}: {quoted(column.header)} is ignored, so {header} is the price of one "
-                f"unit. If it is the price of that many, pass {mapping(column.header, 'price_unit')}."
+                f"{items.title}: {quoted(column.header)} is ignored, so {header} is the price "
+                "of one "
+                "unit. If it is the price of that many, pass "
+                f"{mapping(column.header, 'price_unit')}."
             )
 
 
 def _units_priced(items: Table, column: UserColumn) -> Floats:
     texts = [_PER.sub("", text) for text in column.texts]
-    cells: list[object] = [_PACKS.get(text, _PACK_WORDS.get(text.casefold(), text)) for text in texts]
+    cells: list[object] = [
+        _PACKS.get(text, _PACK_WORDS.get(text.casefold(), text)) for text in texts
+    ]
     amounts = AmountColumn(cells, _COUNT, NO_UNIT).read(items.context)
     unclear, serious = np.zeros((2, len(items)), dtype=bool)
     for row in amounts.causes:
@@ -73,19 +79,24 @@ def _may_be_price_unit(column: UserColumn) -> bool:
 
 def rates_per_unit(table: Table, fitted: Floats, assets: float) -> None:
     """Turn what is given per asset into what our columns mean. `fitted` is units per asset."""
-    for name, per_asset in table.per_asset.items():
-        if not per_asset.any():
+    for name in ("failure_rate", "mtbf", "demand_rate"):
+        if name in table.matches and table.matches[name].is_total:
+            (unit, *_) = (each.unit for each in table.taken if each.column == name)
+            table.decide(f"{quoted(table.header(name))} is read as {name} {unit}.")
+        rows = table.flag(per_asset(name))
+        if not rows.any():
             continue
         header = quoted(table.header(name))
         if name == "demand_rate":
             factor, way = np.full(len(table), assets), f"multiplied by the {assets:,.0f} assets"
             if not assets:
                 table.findings.problems.append(
-                    f"{table.title}: {header} is per asset, but the size of the fleet is not given. "
+                    f"{table.title}: {header} is per asset, but the size of the fleet is not "
+                    "given. "
                     "Add assets to the Settings sheet, or pass --assets N."
                 )
         else:
             factor = np.fmax(fitted, 1) ** (1 if name == "mtbf" else -1)
             way = "shared among the units that are fitted"
-        table.numbers[name] = table.number(name) * np.where(per_asset, factor, 1)
+        table.numbers[name] = table.number(name) * np.where(rows, factor, 1)
         table.decide(f"{header} is per asset, so its failures are {way}.")

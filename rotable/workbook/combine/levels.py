@@ -10,12 +10,15 @@ from queues.runtime.arrays import Bools, Floats, Ints
 from rotable.workbook.base import limits
 from rotable.workbook.base.findings import brief, mapping, quoted
 from rotable.workbook.base.grid import text_of
-from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema import ITEMS
 from rotable.workbook.schema.qualifiers import LEVEL
 from rotable.workbook.values.words import key_of
 
 TOP = -1
+INNER = "part of an assembly"
+"""The flag of the rows that have an assembly above them."""
 _RATES = tuple(ITEMS.alternatives(ITEMS.by_name["mtbf"]))
 _ROUNDING = 1.02
 _VAGUE = {"level", "lvl", "lev", "lv", "depth", "stufe", "ebene", "niveau", "nivel", "livello"}
@@ -61,7 +64,7 @@ def read_bill(items: Table) -> Bill | None:
     heading = np.isin(np.arange(len(items)), above) & items.blank("repair_time")
     heading &= items.blank("lead_time") & (items.blank("unit_cost") | ~rated)
     fitted = items.number("quantity", 1)
-    per_parent = not _PER_ASSET.search(items.spellings.get("quantity", ""))
+    per_parent = not _PER_ASSET.search(key_of(items.header("quantity")))
     for row in np.flatnonzero(above != TOP).tolist():
         fitted[row] *= fitted[above[row]] if per_parent else 1
         if heading[above[row]]:
@@ -107,7 +110,9 @@ def _rows_above(items: Table, column: UserColumn) -> Ints | None:
     for (row, _), depth in zip(lines, depths, strict=True):
         while branch and branch[-1][1] >= depth:
             branch.pop()
-        if depth > (branch[-1][1] + 1 if branch else min(depths) + 1) or (not branch and row == 0 and depth > min(depths)):
+        if depth > (branch[-1][1] + 1 if branch else min(depths) + 1) or (
+            not branch and row == 0 and depth > min(depths)
+        ):
             _leave_flat(items, column, f"row {items.rows[row]} has no assembly one level above it")
             return None
         if row != TOP and branch:
@@ -136,7 +141,11 @@ def apply_bill(items: Table, bill: Bill, kept: Bools) -> list[Link]:
     in_all = np.isnan(per_unit[kept]).all()
     failures = items.number("demand_rate") if in_all else per_unit
     stated = items.number("cause_share")
-    if (np.isnan(failures[parts]) & np.isnan(stated[parts]) & (items.number("demand_rate")[parts] > 0)).any():
+    if (
+        np.isnan(failures[parts])
+        & np.isnan(stated[parts])
+        & (items.number("demand_rate")[parts] > 0)
+    ).any():
         _leave_flat(items, bill.column, "its rates are not all of one kind")
         return []
     caused = np.zeros(len(items))
@@ -155,7 +164,12 @@ def apply_bill(items: Table, bill: Bill, kept: Bools) -> list[Link]:
     summed = unrated & (caused > 0) & (bill.above == TOP)
     if summed.any():
         name = "demand_rate" if in_all else "failure_rate"
-        items.put(name, np.where(summed, caused / (1 if in_all else np.fmax(bill.fitted, 1)), items.number(name)))
+        items.put(
+            name,
+            np.where(
+                summed, caused / (1 if in_all else np.fmax(bill.fitted, 1)), items.number(name)
+            ),
+        )
         items.guess(summed, "it has no rate, so it fails as often as its parts do together.")
     whole = np.fmax(failures, caused)
     with np.errstate(invalid="ignore"):
@@ -165,7 +179,9 @@ def apply_bill(items: Table, bill: Bill, kept: Bools) -> list[Link]:
     return links
 
 
-def _links(names: list[str], parts: Ints, above: Ints, shares: Floats, failures: Floats) -> list[Link]:
+def _links(
+    names: list[str], parts: Ints, above: Ints, shares: Floats, failures: Floats
+) -> list[Link]:
     """An assembly that is broken down in several places gets the mean, weighted by its failures."""
     weight = np.where(failures > 0, failures, 1e-300)
     total: defaultdict[str, float] = defaultdict(float)
@@ -173,7 +189,9 @@ def _links(names: list[str], parts: Ints, above: Ints, shares: Floats, failures:
         total[names[row]] += weight[row]
     links: defaultdict[tuple[str, str], float] = defaultdict(float)
     for row, assembly in zip(parts.tolist(), above[parts].tolist(), strict=True):
-        links[names[assembly], names[row]] += shares[row] * (weight[assembly] / total[names[assembly]])
+        links[names[assembly], names[row]] += shares[row] * (
+            weight[assembly] / total[names[assembly]]
+        )
     return [(assembly, part, share) for (assembly, part), share in links.items()]
 
 
@@ -183,12 +201,12 @@ def _rewrite(items: Table, bill: Bill, parts: Ints) -> None:
         if name in items.numbers:
             items.numbers[name] = np.where(inner, np.nan, items.numbers[name])
     items.put("quantity", np.where(inner, items.number("quantity"), bill.fitted))
-    items.inner = inner
-    items.use(bill.column)
-    items.reshaped = True
+    items.flags[INNER] = inner
+    bill.column.used = items.reshaped = True
     header = bill.column.header
     items.decide(
         f"{quoted(header)} is read as the levels of a bill of materials: a part belongs to the "
         "assembly above it, and its rate gives its share of that assembly's repairs."
-        + f" If that is wrong, pass {mapping(header, 'ignore')}." * (bill.column.role is LEVEL)
+        + f" If that is wrong, pass {mapping(header, 'ignore')}."
+        * (bill.column.role is LEVEL)
     )

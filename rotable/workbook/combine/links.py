@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from rotable.workbook.combine.joining import extend
 from rotable.workbook.combine.levels import Link
 from rotable.workbook.parse.table import Table
 
@@ -30,4 +31,4 @@ def place_links(links: list[Link], items: Table, structure: Table) -> None:
         more.put("parent", [assembly for assembly, _, _ in shared])
         more.put("item", [part for _, part, _ in shared])
         more.put("cause_share", np.array([share for _, _, share in shared]))
-        structure.extend(more)
+        extend(structure, more)

@@ -7,12 +7,18 @@ import numpy as np
 
 from queues.runtime.arrays import Bools
 from rotable.workbook.assemble.names import UNKNOWN, Names
-from rotable.workbook.base.findings import quoted
-from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.base.findings import brief, quoted
+from rotable.workbook.parse.looks import HIDDEN, STRUCK
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
+from rotable.workbook.schema import ITEMS
 from rotable.workbook.schema.qualifiers import CONDITION
 from rotable.workbook.values.words import key_of
 
-_NOT_FITTED = re.compile(r"not (?:fitted|installed)|dn[pfi]|nicht (?:verbaut|eingebaut)", re.IGNORECASE)
+WITH_ASSEMBLY = "left out, as the assembly is."
+_NOT_FITTED = re.compile(
+    r"not (?:fitted|installed)|dn[pfi]|nicht (?:verbaut|eingebaut)", re.IGNORECASE
+)
 _OUT_OF_USE = re.compile(
     r"\b(?:super[sc]e?eded|s/s by|replaced by|obsolete|deleted|cancell?ed|inactive|withdrawn"
     r"|discontinued|do not (?:use|order|buy)|no longer (?:used|fitted)|not (?:used|fitted|installed)"
@@ -24,12 +30,45 @@ _YES, _NO = {"y", "yes", "x", "true", "ja"}, {"n", "no", "false", "nein"}
 _IN_USE_HEADERS = {"active", "fitted", "installed", "inuse", "applicable", "include", "aktiv"}
 
 
-def struck_out(table: Table) -> Bools:
-    """A list that is struck out from top to bottom is more likely ticked off."""
-    gone = table.struck & ~table.struck.all()
-    table.name_rows(table.struck & ~gone, "Struck out, and read all the same")
-    table.name_rows(gone, "Struck out, and so left out")
+def struck_out(table: Table, *, may_go: bool = True) -> Bools:
+    """The rows to leave out. A list that is struck out from top to bottom is rather ticked off."""
+    struck = table.flag(STRUCK)
+    gone = struck & (may_go and not (struck.all() and table.sheet is ITEMS))
+    table.name_rows(gone, "struck out, and so left out.")
+    table.name_rows(
+        struck & ~gone, "struck out, and read all the same. Delete what does not count."
+    )
+    table.name_rows(
+        table.flag(HIDDEN) & ~gone, "hidden, and read all the same. Delete what does not count."
+    )
     return gone
+
+
+def superseded(items: Table, structure: Table, replaced: Mapping[str, str], gone: Bools) -> Bools:
+    """The rows of old part numbers. A successor with no parts takes over the old one's."""
+    names = items.text("item")
+    in_use = {name for name, out in zip(names, gone, strict=True) if not out}
+    old: Bools = np.array([replaced.get(name) in in_use for name in names], dtype=bool) & ~gone
+    for row in np.flatnonzero(old)[:3].tolist():
+        items.findings.guess(
+            f"{items.place(row)}: it is replaced by {brief(replaced[names[row]])}, and so "
+            "left out. "
+            "Its own rate is not added, and its stock is not counted. Its history, if any, "
+            "is handed on."
+        )
+    items.name_rows(old & (old.cumsum() > 3), "replaced too, and so left out.")
+    assemblies = {*items.text("parent"), *structure.text("parent")}
+    heirs = {
+        new: name
+        for name, new in replaced.items()
+        if name in assemblies and new in in_use - assemblies
+    }
+    renamed = {name: new for new, name in heirs.items()}
+    for table in (items, structure):
+        if not renamed.keys().isdisjoint(table.text("parent")):
+            table.put("parent", [renamed.get(name, name) for name in table.text("parent")])
+            table.reshaped = True
+    return old
 
 
 def not_fitted(tables: Mapping[str, Table]) -> Bools:
@@ -37,15 +76,20 @@ def not_fitted(tables: Mapping[str, Table]) -> Bools:
     items, fitted = tables["Items"], tables["Fitted"]
     none = items.number("quantity") == 0
     for column in items.qualifiers(CONDITION):
-        none |= np.array([bool(_NOT_FITTED.fullmatch(text)) for text in column.texts], dtype=bool) & (not items.lists_stock)
+        none |= np.array(
+            [bool(_NOT_FITTED.fullmatch(text)) for text in column.texts], dtype=bool
+        ) & (not items.lists_stock)
     if not none.any():
-        return none
+        return np.zeros(len(items), dtype=bool)
     inner = ~items.blank("parent") | _named_in(items, tables["Structure"].text("item"))
-    typed = _named_in(items, [n for n, q in zip(fitted.text("item"), fitted.number("quantity") > 0, strict=True) if q])
+    typed = _named_in(
+        items,
+        [n for n, q in zip(fitted.text("item"), fitted.number("quantity") > 0, strict=True) if q],
+    )
     if "quantity" in items.numbers:
         items.numbers["quantity"][none & inner] = np.nan
-    gone = none & ~inner & ~typed
-    items.name_rows(gone, "Not fitted, and so left out")
+    gone: Bools = none & ~inner & ~typed
+    items.name_rows(gone, "not fitted, and so left out.")
     return gone
 
 
@@ -63,13 +107,15 @@ def with_their_parts(items: Table, structure: Table, gone: Bools) -> Bools:
     first = np.array([names.find(text) for text in texts])
     pairs = [*zip(items.text("parent"), texts, strict=True)]
     pairs += zip(structure.text("parent"), structure.text("item"), strict=True)
-    links = np.array([[names.find(name) for name in pair] for pair in pairs if pair[0]]).reshape(-1, 2)
-    more = gone.copy()
+    links = np.array([[names.find(name) for name in pair] for pair in pairs if pair[0]]).reshape(
+        -1, 2
+    )
+    more: Bools = gone.copy()
     while True:
         lost = np.isin(links[:, 0], np.setdiff1d(first[more], first[~more]))
         orphans = np.isin(first, np.setdiff1d(links[lost, 1], links[~lost, 1])) & ~more
         if not orphans.any():
-            items.name_rows(more & ~gone, "Left out with the assembly that holds them")
+            items.name_rows(more & ~gone, WITH_ASSEMBLY)
             return more
         more |= orphans
 
@@ -82,7 +128,7 @@ def of_items_left_out(table: Table, kept: Names, left_out: Names) -> Bools:
             [kept.find(text) == UNKNOWN and left_out.find(text) >= 0 for text in table.text(name)],
             dtype=bool,
         )
-    table.name_rows(gone, "Left out with their item")
+    table.name_rows(gone, "left out, as the item is.")
     return gone
 
 
@@ -96,7 +142,13 @@ def warn_of_disuse(items: Table) -> None:
 
 def _warn_of_remarks(items: Table, column: UserColumn) -> None:
     texts = column.texts
-    flags = _YES if _OUT_OF_USE.search(column.header) else _NO if key_of(column.header) in _IN_USE_HEADERS else ()
+    flags = (
+        _YES
+        if _OUT_OF_USE.search(column.header)
+        else _NO
+        if key_of(column.header) in _IN_USE_HEADERS
+        else ()
+    )
     telling = {text for text in set(texts) if text.casefold() in flags or _OUT_OF_USE.search(text)}
     if telling:
         items.guess(

@@ -9,7 +9,9 @@ import numpy as np
 from queues.runtime.arrays import Floats
 from rotable.workbook.base.findings import mapping, quoted, series
 from rotable.workbook.base.grid import text_of
-from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.combine.levels import INNER
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema import STOCK
 from rotable.workbook.schema.qualifiers import LOCATION, OF_STOCK, POSITION, SERIAL
 from rotable.workbook.values.texts import is_rounded
@@ -43,18 +45,15 @@ class _Adder:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.of_stock = table.sheet is STOCK or table.lists_stock
         self.texts = {column: column.texts for column in table.own if not column.ignored}
         self.causes: dict[int, str] = {}
         self.doubts: dict[int, str] = {}
-        self.added = np.zeros(len(table), dtype=bool)
-        self.told_by: dict[str, None] = {}
-        if not self.of_stock:
-            table.put("quantity", table.number("quantity"))
+        self.added: dict[str, Group] = {}
+        """By what was done, the rows that it was done to."""
 
     def combine(self, rows: Group) -> None:
         table = self.table
-        inner = table.inner[rows]
+        inner = table.flag(INNER)[rows]
         if inner.any() and not inner.all():
             self._refuse(
                 rows,
@@ -63,45 +62,49 @@ class _Adder:
             )
         elif inner.all():
             self._agree(rows, free={"quantity"})
-        elif self._are_told_apart(rows):
-            self.added[rows] = True
-            self._agree(rows, self._add_stock(rows) if self.of_stock else self._add_positions(rows))
+        else:
+            self._add(rows)
         for column in table.own:
             column.values[rows[0]] = _joined(column, rows)
 
-    def _are_told_apart(self, rows: Group) -> bool:
+    def _add(self, rows: Group) -> None:
         table = self.table
         differing = [c for c, texts in self.texts.items() if len({texts[row] for row in rows}) > 1]
-        roles = (LOCATION, *OF_STOCK) if self.of_stock else (LOCATION, POSITION)
-        telling = [column for column in differing if column.role in roles]
-        versions = [column for column in differing if _VERSIONS.search(column.header) or any(isinstance(column.values[row], datetime.date) for row in rows)]
-        if table.sheet is STOCK and not telling and not versions:
-            telling = [column for column in differing if not column.holds_figures]
-        serials = [self.texts[column] for column in telling if column.role is SERIAL]
-        marks = [(table.title_of(row), *(self.texts[column][row] for column in telling)) for row in rows]
-        numbers = [texts[row] for texts in serials[:1] for row in rows if any(map(str.isdigit, texts[row]))]
+        in_store = [column for column in differing if column.role in OF_STOCK]
+        on_asset = [column for column in differing if column.role in (POSITION, LOCATION)]
+        of_stock = table.sheet is STOCK or (
+            table.lists_stock and "stock" in table.headers and bool(in_store or not on_asset)
+        )
+        versions = [column for column in differing if _marks_versions(column, rows)]
+        others = [c for c in differing if c not in in_store + on_asset + versions]
+        telling = in_store if of_stock else on_asset
+        if table.sheet is STOCK:
+            telling = in_store + on_asset or [
+                c for c in others if not versions and not c.holds_figures
+            ]
+        marks = {(table.title_of(row), *(self.texts[c][row] for c in telling)) for row in rows}
+        unclear = len(marks) < len(rows) and not (of_stock and telling and not versions)
+        # With a serial number to each position, the rows may be those of several assets.
+        mixed = (
+            table.sheet is not STOCK
+            and any(c.role is POSITION for c in on_asset)
+            and (of_stock or any(c.role is SERIAL for c in in_store))
+        )
         if is_rounded(table.text("item")[rows[0]]):
-            self._refuse(rows, "A spreadsheet has rounded the part numbers. Export them again as text.")
-        elif len(set(numbers)) < len(numbers):
-            self._refuse(rows, "A serial number stands twice. Keep the row that is up to date.")
-        elif len(set(marks)) < len(rows) and not (telling and self.of_stock and not versions):
-            self._refuse(rows, self._question([c for c in differing if c not in telling + versions]))
+            self._refuse(
+                rows, "A spreadsheet has rounded the part numbers. Export them again as text."
+            )
+        elif any(_stands_twice(self.texts[column], rows) for column in table.qualifiers(SERIAL)):
+            self._refuse(rows, "So is its serial number. Keep the row that is up to date.")
+        elif unclear or mixed:
+            self._refuse(rows, _question(of_stock, [] if mixed else others))
         else:
-            self.told_by |= dict.fromkeys([quoted(c.header) for c in telling] or ["their sheet"])
-            return True
-        return False
-
-    def _question(self, differing: list[UserColumn]) -> str:
-        what, total, role = (
-            ("other spares", "stock", "bin")
-            if self.of_stock
-            else ("another position on the asset", "quantities", "position")
-        )
-        flag = f", or pass {mapping(differing[0].header, role)}" if differing else ""
-        return (
-            f"If each row is {what}, add up their {total} in one row{flag}. "
-            "Delete a row only if it counts the same units again."
-        )
+            self._agree(rows, self._add_stock(rows) if of_stock else self._add_positions(rows))
+            how = series([quoted(column.header) for column in telling] or ["their sheet"], "or")
+            done = f"these differ in {how}, so their {'stock is' if of_stock else 'quantities are'} added up."
+            self.added.setdefault(done, []).extend(rows * (rows[1] not in self.causes))
+            for column in telling:
+                column.used = True
 
     def _add_stock(self, rows: Group) -> set[str]:
         stock = self.table.numbers.get("stock")
@@ -111,6 +114,8 @@ class _Adder:
 
     def _add_positions(self, rows: Group) -> set[str]:
         numbers, first = self.table.numbers, rows[0]
+        if "quantity" not in numbers:
+            self.table.put("quantity", self.table.number("quantity"))
         quantity = np.nan_to_num(numbers["quantity"][rows], nan=1)
         numbers["quantity"][first] = quantity.sum()
         free = {"quantity", "needed"}
@@ -121,23 +126,33 @@ class _Adder:
                     f"any {numbers['needed'][first]:.0f} of its {quantity.sum():.0f} units are "
                     "taken to be enough, whichever positions they are in."
                 )
-        for name, power in (("failure_rate", 1), ("mtbf", -1), ("cause_share", 0), ("demand_rate", 0)):
+        for name, power in (
+            ("failure_rate", 1),
+            ("mtbf", -1),
+            ("cause_share", 0),
+            ("demand_rate", 0),
+        ):
             values = numbers[name][rows] if name in numbers else np.array([np.nan])
             if np.isnan(values).any() or (power and _are_equal(values)):
                 continue
             free.add(name)
             if power:
-                numbers[name][first] = np.average(values**power, weights=np.fmax(quantity, 1e-9)) ** power
+                numbers[name][first] = (
+                    np.average(values**power, weights=np.fmax(quantity, 1e-9)) ** power
+                )
             elif _are_equal(values) and values[0]:
                 self._refuse(
                     rows,
-                    f"{self.table.header(name)} is the same in each, so it could be each position's "
+                    f"{self.table.header(name)} is the same in each, so it could be each "
+                    "position's "
                     "or the item's. Make one row, with the quantities added and the item's total.",
                 )
             else:
                 numbers[name][first] = values.sum()
         if "stock" in numbers and (numbers["stock"][rows] > 0).sum() > 1:
-            self.doubts[first] = f"its {self.table.header('stock')} stands in each row, and counts once."
+            self.doubts[first] = (
+                f"its {self.table.header('stock')} stands in each row, and counts once."
+            )
         return free
 
     def _agree(self, rows: Group, free: set[str]) -> None:
@@ -157,25 +172,51 @@ class _Adder:
         for faulty in table.faulty.values():
             faulty[first] = faulty[rows].any()
         if "parent" in clashing:
-            self._refuse(rows, "For a part of several assemblies, keep one row here, and give each assembly a row on a Structure sheet.")
+            self._refuse(
+                rows,
+                "For a part of several assemblies, keep one row here, and give each assembly "
+                "a row on a Structure sheet.",
+            )
         elif clashing:
             headers = series([quoted(table.header(name)) for name in clashing])
-            self._refuse(rows, f"The rows add up, but differ in {headers}. Give each the item's own value.")
+            self._refuse(
+                rows, f"The rows add up, but differ in {headers}. Give each the item's own value."
+            )
 
     def _refuse(self, rows: Group, way_out: str) -> None:
         what = series(self.table.sheet.keys)
         earlier = self.table.row_name(rows[0], beside=rows[1])
         self.causes.setdefault(rows[1], f"this {what} is already in {earlier}. {way_out}")
-        self.added[rows] = False
 
     def report(self) -> None:
         table = self.table
         table.refuse(table.mask(self.causes), self.causes.__getitem__)
         table.guess(table.mask(self.doubts), self.doubts.__getitem__)
-        if self.added.any():
-            total = "stock" if self.of_stock else "quantities"
-            table.name_rows(self.added, f"Rows that differ in {series([*self.told_by], 'or')} add their {total}")
-            table.use(*(column for column in table.own if quoted(column.header) in self.told_by))
+        for done, rows in self.added.items():
+            table.name_rows(table.mask(rows), done)
+
+
+def _marks_versions(column: UserColumn, rows: Group) -> bool:
+    dated = any(isinstance(column.values[row], datetime.date) for row in rows)
+    return column.role is None and (dated or bool(_VERSIONS.search(column.header)))
+
+
+def _stands_twice(serials: list[str], rows: Group) -> bool:
+    numbers = [serials[row] for row in rows if any(map(str.isdigit, serials[row]))]
+    return len(set(numbers)) < len(numbers)
+
+
+def _question(of_stock: bool, differing: list[UserColumn]) -> str:
+    what, total, role = (
+        ("other spares", "stock", "bin")
+        if of_stock
+        else ("another position on the asset", "quantities", "position")
+    )
+    flag = f", or pass {mapping(differing[0].header, role)}" if differing else ""
+    return (
+        f"If each row is {what}, add up their {total} in one row{flag}. "
+        "Delete a row only if it counts the same units again."
+    )
 
 
 def _are_equal(values: Floats) -> bool:
@@ -183,7 +224,9 @@ def _are_equal(values: Floats) -> bool:
 
 
 def _joined(column: UserColumn, rows: Group) -> object:
-    values = list(dict.fromkeys(column.values[row] for row in rows if column.values[row] is not None))
+    values = list(
+        dict.fromkeys(column.values[row] for row in rows if column.values[row] is not None)
+    )
     if len(values) < 2:
         return values[0] if values else None
     return "; ".join(map(text_of, values[:100])) + "; …" * (len(values) > 100)

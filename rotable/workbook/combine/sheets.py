@@ -7,9 +7,11 @@ import numpy as np
 
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
+from rotable.workbook.parse.looks import STRUCK
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.headers import SPELLED
 from rotable.workbook.recognise.layout import Layout, find_layout
+from rotable.workbook.recognise.newer_names import without_own_use
 from rotable.workbook.recognise.qualifiers import site_named
 from rotable.workbook.recognise.roles import Roles, is_set_aside
 from rotable.workbook.recognise.vocabulary import Vocabulary
@@ -28,27 +30,40 @@ _RATES = ITEMS.alternatives(ITEMS.by_name["mtbf"])
 _CONTINUED = re.compile(r"stock (?:\d\d?|cont\w*)")
 
 
-def further_parts(first: Table, roles: Roles, vocabulary: Vocabulary, fill: Fill) -> list[Table]:
+def further_parts(
+    first: Table, given: Layout, roles: Roles, vocabulary: Vocabulary, fill: Fill
+) -> list[Table]:
     """The user's other sheets that continue the parts list. They become ours."""
     tables = [first]
     for grid in _candidates(roles):
-        layout = find_layout(grid, ITEMS, vocabulary)
+        layout = without_own_use(find_layout(grid, ITEMS, vocabulary), Findings())
         if not _has_same_headers(layout, first):
             continue
         table = fill(layout, Findings())
-        why = "it is not part of the exported plan" if vocabulary.exported else _why_not(grid, table, tables)
-        if grid in roles.rivals and why and not (_is_faulty(table) and why.startswith("some")):
+        why = _why_not(grid, table, tables)
+        if vocabulary.exported:
+            why = "it is not part of the exported plan"
+        elif given.moved or given.grid is not roles.ours[ITEMS.name]:
+            why = "histories and local shares are read from one sheet only"
+        # With no sheet to prefer, the faulty cells of one are reported like those of the other.
+        if not why and grid not in roles.rivals and _is_faulty(table):
+            why = "some of its cells are blank or cannot be read"
+        if why and grid in roles.rivals:
             continue
-        if why and grid not in roles.rivals:
+        roles.doubts.pop(grid, None)
+        if why:
             first.findings.guess(
-                f"The sheet {quoted(grid.name)} looks like a parts list too. It is ignored, because "
+                f"The sheet {quoted(grid.name)} looks like a parts list too. It is ignored, "
+                "because "
                 f"{why}. To plan its parts, move them to {quoted(first.title)}."
             )
         else:
             tables.append(fill(layout, first.findings))
             roles.continue_with(grid)
     if roles.rivals:
-        names = series([quoted(name) for name in (first.title, *(g.name for g in roles.rivals[:11]))])
+        names = series(
+            [quoted(name) for name in (first.title, *(g.name for g in roles.rivals[:11]))]
+        )
         first.findings.problems.append(
             f"The sheets {names} each look like the parts list. If they are versions of one list, "
             "name the one to use Items. If they are parts of it, put them on one sheet, with a "
@@ -95,15 +110,17 @@ def _why_not(grid: Grid, table: Table, earlier: Sequence[Table]) -> str:
         return "it repeats most of the part numbers"
     if (np.abs(known - table.number("unit_cost"))[known >= 0] > 1e-9).any():
         return "it gives other prices for the same part numbers"
-    return "some of its cells are blank or cannot be read" if _is_faulty(table) else ""
+    return ""
 
 
 def _is_faulty(table: Table) -> bool:
     unrated = np.logical_and.reduce([table.blank(name) for name in _RATES]) & table.blank("parent")
-    gaps = table.blank("item") | table.blank("unit_cost") | (unrated & bool(_RATES & {*table.headers}))
+    gaps = (
+        table.blank("item") | table.blank("unit_cost") | (unrated & bool(_RATES & {*table.headers}))
+    )
     gaps |= table.blank("repair_time") & table.blank("lead_time")
     wrong = np.logical_or.reduce([gaps, *table.faulty.values()])
-    counts = ~table.struck & (table.number("quantity") != 0)
+    counts = ~table.flag(STRUCK) & (table.number("quantity") != 0)
     return bool(table.findings.problems) or bool((wrong & counts).any())
 
 
@@ -123,7 +140,11 @@ def further_stock(stock: Table, roles: Roles, vocabulary: Vocabulary, fill: Fill
         pairs = {*zip(stock.text("item"), stock.text("site"), strict=True)}
         is_stock = says_stock or continues or any(found.sureness >= SPELLED for found in counts)
         unreadable = table.findings.problems or any(mask.any() for mask in table.faulty.values())
-        if unreadable or not is_stock or not pairs.isdisjoint(zip(table.text("item"), table.text("site"), strict=True)):
+        if (
+            unreadable
+            or not is_stock
+            or not pairs.isdisjoint(zip(table.text("item"), table.text("site"), strict=True))
+        ):
             stock.findings.guess(
                 f"The sheet {quoted(grid.name)} is ignored. If it lists spares that are counted "
                 "nowhere else, move its rows to a sheet named Stock, with a site column."
@@ -131,7 +152,9 @@ def further_stock(stock: Table, roles: Roles, vocabulary: Vocabulary, fill: Fill
             continue
         tables.append(_at_site(fill(layout, stock.findings), site))
         roles.continue_with(grid)
-        stock.findings.guess(f"The sheet {quoted(grid.name)} is read as stock{f' at {site}' * bool(site)}.")
+        stock.findings.guess(
+            f"The sheet {quoted(grid.name)} is read as stock{f' at {site}' * bool(site)}."
+        )
     return tables
 
 

@@ -1,10 +1,14 @@
 """Stock with a column to a site, as rows of Stock."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from queues.runtime.arrays import Floats
 from rotable.workbook.base.findings import quoted, series
-from rotable.workbook.parse.table import Table, UserColumn
+from rotable.workbook.combine.owned import counts_in
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema import STOCK
 
 
@@ -13,24 +17,25 @@ def stock_by_site(table: Table) -> Table | None:
     columns = [column for column in table.own if column.site and column.holds_figures]
     if not columns:
         return None
-    counts = np.stack([table.counts_in(column) for column in columns], axis=1)
+    counts = np.stack([counts_in(table, column) for column in columns], axis=1)
     rows, places = np.nonzero(~np.isnan(counts))
-    table.use(*columns)
-    table.reshaped = True
+    for column in columns:
+        column.used = column.applied = table.reshaped = True
     names = series([quoted(column.header) for column in columns[:12]])
-    table.decide(f"The stock at each site is read from {names}.")
+    table.decide(f"the stock at each site is read from {names}.")
     _check_total(table, np.nansum(counts, axis=1))
     stock = Table(STOCK, table.title, table.findings, [table.rows[row] for row in rows])
     items = table.text("item")
     stock.put("item", [items[row] for row in rows])
     stock.put("site", [columns[place].site for place in places])
     stock.put("stock", counts[rows, places])
-    stock.origins = [table.title_of(row) for row in rows]
+    stock.flags = {name: flag[rows] for name, flag in table.flags.items() if table.sheet is STOCK}
+    stock.origins = [table.title_of(row) for row in rows.tolist()]
     if table.sheet is STOCK:
         if "priority" in table.numbers:
             stock.put("priority", table.number("priority")[rows])
         stock.own = [
-            UserColumn(own.header, [own.values[row] for row in rows], own.role)
+            replace(own, values=[own.values[row] for row in rows])
             for own in table.own
             if own not in columns
         ]
@@ -54,7 +59,12 @@ def _check_total(table: Table, total: Floats) -> None:
 
 def _warn_of_others(table: Table, columns: list[UserColumn]) -> None:
     for column in table.own:
-        if column not in columns and column.holds_figures and not column.ignored and not column.is_total:
+        if (
+            column not in columns
+            and column.holds_figures
+            and not column.ignored
+            and not column.is_total
+        ):
             table.findings.warnings.append(
                 f"{table.title}: {quoted(column.header)} is not a site, and is ignored. If it "
                 "counts spares, add them to the column of the site that owns them."

@@ -32,7 +32,9 @@ def read_delimited(text: str, file: str, name: str) -> Grid:
         or text.count(grid.delimiter) > limits.CELLS
     ):
         raise _too_large(file)
-    text = _with_ditto_marks(text, grid.delimiter)
+    if (mended := _with_ditto_marks(text, grid.delimiter)) != text:
+        text = mended
+        grid.warnings.append(f'{file}: a lone " is read as a ditto mark, and not as opening a quotation.')
     guarded, quotes = "'" in text or '="' in text, '"' in text
     number = 0
     try:

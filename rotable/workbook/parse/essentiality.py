@@ -12,7 +12,7 @@ from queues.runtime.arrays import Floats
 from rotable.workbook.base.findings import Findings, brief, counted, quoted
 from rotable.workbook.base.grid import cell_at, column_letters, text_of
 from rotable.workbook.base.source import OwnColumn, SheetReading
-from rotable.workbook.parse.filling import clean_values
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.headers import MAPPED, Match, match
 from rotable.workbook.recognise.layout import Layout
@@ -58,11 +58,11 @@ def with_codes(layout: Layout, vocabulary: Vocabulary, findings: Findings) -> La
     return replace(layout, matches=matches)
 
 
-def apply_codes(items: Table, reading: SheetReading, time_unit: str) -> SheetReading:
+def apply_codes(items: Table, time_unit: str) -> None:
     """Fill in what the codes imply. They are then kept as columns of the user's own."""
     given = [name for name in (_CODE, _MEL) if name in items.headers]
     if not given:
-        return reading
+        return
     code = np.array([_CODES.get(text, "") for text in _checked(items, _CODE)])
     category = _checked(items, _MEL)
     days: Floats = np.array([_DAYS.get(text, np.nan) for text in category], dtype=float)
@@ -88,14 +88,12 @@ def apply_codes(items: Table, reading: SheetReading, time_unit: str) -> SheetRea
     said = [f"{label} ({counted(n, 'item')}) {how}" for (label, how), n in sorted(taken.items())]
     headers = " and ".join(quoted(items.header(name)) for name in given)
     items.findings.warnings.append(f"{items.title}: by {headers}, {'; '.join(said)}.")
-    clean = {name: values for name, values in reading.clean.items() if name not in given}
-    clean |= {
-        name: clean_values(items, name)
-        for name in ("needed", "grace_time")
-        if not items.blank(name).all()
-    }
-    own = [OwnColumn(f"{items.header(name)} (ignored)", reading.clean[name]) for name in given]
-    return replace(reading, clean=clean, own_columns=[*reading.own_columns, *own])
+    for name in ("needed", "grace_time"):
+        if not items.blank(name).all():
+            items.headers.setdefault(name, name)
+    for name in given:
+        codes: list[object] = [text or None for text in items.texts.pop(name)]
+        items.own.append(UserColumn(items.headers.pop(name), codes, ignored=True, applied=True))
 
 
 def _meaning(code: str, days: float) -> str:

@@ -4,20 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queues.runtime.arrays import Bools
-from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.findings import Findings, mapping, quoted
 from rotable.workbook.base.grid import Flaw, is_blank, plain, text_of
-from rotable.workbook.base.source import OwnColumn, SheetReading, TakenColumn, Value
+from rotable.workbook.base.source import TakenColumn
+from rotable.workbook.parse.looks import note_looks
 from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.recognise.binding import Binding, bind
 from rotable.workbook.recognise.body import Body, read_body
 from rotable.workbook.recognise.headers import Match
 from rotable.workbook.recognise.layout import Layout
+from rotable.workbook.recognise.meanings import with_meanings
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.schema.column import Column
+from rotable.workbook.schema import STOCK
 from rotable.workbook.values.amounts import AmountColumn
 from rotable.workbook.values.marks import Context
-from rotable.workbook.values.texts import DASHES, NO_VALUE, parse_texts
+from rotable.workbook.values.texts import DASHES, NO_VALUE, is_rounded, parse_texts
 from rotable.workbook.values.units import Unit
 
 _ROUNDING = 0.005
@@ -44,12 +46,13 @@ def context_of(offers: Sequence[Offer], time_unit: str, delimiter: str) -> Conte
     return Context(time_unit, marks, delimiter)
 
 
-def fill_table(
-    layout: Layout, vocabulary: Vocabulary, time_unit: str, findings: Findings
-) -> tuple[Table, SheetReading]:
+def fill_table(layout: Layout, vocabulary: Vocabulary, time_unit: str, findings: Findings) -> Table:
+    """What is wrong with its rows is held until `Table.keep` says which of them count."""
+    layout = with_meanings(layout, vocabulary, findings)
     body = read_body(layout, findings)
     binding = bind(layout, body, vocabulary, findings)
-    table = Table(layout.sheet, layout.grid.name, findings, body.numbers)
+    table = Table(layout.sheet, layout.grid.name, findings, body.numbers, notes=body.notes, held=[])
+    table.lists_stock = layout.lists_stock or layout.sheet is STOCK
     unit_headers = {index: layout.headers[unit] for index, unit in binding.units.items()}
     offers = [
         Offer(
@@ -59,23 +62,37 @@ def fill_table(
         for index in indices
         if (found := layout.matches[index])
     ]
-    context = context_of(offers, time_unit, layout.grid.delimiter)
+    table.context = context = context_of(offers, time_unit, layout.grid.delimiter)
     # Names come first, because every message about a row quotes them.
     ordered = sorted(offers, key=lambda offer: offer.column.name not in layout.sheet.keys)
     taken = {offer: take(table, offer, context) for offer in ordered}
     _warn_of_blank_units(table, layout, body, binding)
     for name in binding.refused:
         table.faulty[name] = np.ones(len(table), dtype=bool)
-    for column in layout.sheet.columns:
-        if column.required:
-            _refuse_blanks(table, column)
-    own = [
-        OwnColumn(header, [plain(cell) for cell in body.column(index)])
-        for index, header in binding.own.items()
+    table.taken = [taken[offer] for offer in offers]
+    table.own = [
+        _user_column(layout, body, index, kept, vocabulary) for index, kept in binding.own.items()
     ]
-    clean = {name: clean_values(table, name) for name in binding.taken}
-    return table, SheetReading(
-        table.title, table.rows, clean, [taken[offer] for offer in offers], own, body.notes
+    note_looks(table, layout, body, binding)
+    return table
+
+
+def _user_column(
+    layout: Layout, body: Body, index: int, kept_as: str, vocabulary: Vocabulary
+) -> UserColumn:
+    header = layout.headers[index] or kept_as
+    return UserColumn(
+        header,
+        [plain(cell) for cell in body.column(index)],
+        layout.qualifiers.get(index),
+        layout.sites.get(index, ""),
+        kept_as,
+        mapped=vocabulary.maps(header),
+        ignored=vocabulary.ignores(header),
+        headings={
+            row: [cells[index] for cells in headings if not is_blank(cells[index])]
+            for row, headings in body.headings.items()
+        },
     )
 
 
@@ -102,7 +119,7 @@ def _warn_of_blank_units(table: Table, layout: Layout, body: Body, binding: Bind
                 "unit of other rows. Fill it in."
             )
             given = table.number(found.column.name) > 0
-            table.warn(blank & given, dict.fromkeys(range(len(table)), text).__getitem__)
+            table.warn(blank & given, text)
 
 
 def _spelled(cell: object) -> str:
@@ -113,12 +130,11 @@ def _spelled(cell: object) -> str:
     return f"{mantissa.replace('.', '')}e{int(exponent) - 16}"
 
 
-def _refuse_blanks(table: Table, column: Column) -> None:
-    blank = table.blank(column.name)
-    table.refuse(
-        blank, lambda _: f"{table.header(column.name)} is blank. Fill it in, or delete the row."
-    )
-    table.faulty[column.name] = table.is_faulty(column.name) | blank
+def refuse_blanks(table: Table) -> None:
+    for name in (column.name for column in table.sheet.columns if column.required):
+        blank = table.blank(name)
+        table.refuse(blank, f"{table.header(name)} is blank. Fill it in.")
+        table.faulty[name] = table.is_faulty(name) | blank
 
 
 def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
@@ -128,6 +144,13 @@ def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
         texts, causes = parse_texts(offer.cells, offer.column)
         if name in ("parent", "shop", "pool", "replaced_by") and not offer.column.required:
             texts = ["" if text in DASHES + NO_VALUE else text for text in texts]
+        if name == "item":
+            rounded = np.array([is_rounded(text) for text in texts], dtype=bool)
+            table.warn(
+                rounded,
+                f"a spreadsheet seems to have rounded this {offer.header}. Export the column "
+                "again as text.",
+            )
         earlier = table.texts.get(name, texts)
         table.texts[name] = [one or other for one, other in zip(earlier, texts, strict=True)]
         differs = np.array(
@@ -152,9 +175,10 @@ def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
             before, values
         )
         table.units[name] = table.units.get(name, set()) | amounts.units
-        table.warn(
-            _mask(table, amounts.doubts), lambda row: f"{offer.header} {amounts.doubts[row]}"
+        table.flags[per_asset(name)] = np.where(
+            np.isnan(before), amounts.per_asset, table.flags.get(per_asset(name), amounts.per_asset)
         )
+        table.guess(table.mask(amounts.doubts), lambda row: f"{offer.header} {amounts.doubts[row]}")
         described = {
             each.describe(offer.column.kind, context.time_unit)
             for each in amounts.units or {offer.unit}
@@ -165,21 +189,22 @@ def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
     # A column of which nothing can be read is probably not ours at all, such as Priority: High.
     foreign = len(causes) == len(table) > 2 and not offer.column.required
     foreign &= not (offer.amounts and offer.amounts.unit_header)
-    hint = f' If the column is your own, pass --column "{offer.header}=ignore".' if foreign else ""
-    table.refuse(_mask(table, causes), lambda row: f"{offer.header} {causes[row]}{hint}")
+    foreign &= offer.column.kind in ("count", "choice", "number") and name != "quantity"
+    hint = f" If the column is your own, pass {mapping(offer.header, 'ignore')}." if foreign else ""
+    table.refuse(table.mask(causes), lambda row: f"{offer.header} {causes[row]}{hint}")
     first = table.headers.setdefault(name, offer.header)
     table.refuse(differs, lambda row: _disagreement(first, offer, row), most=3)
-    table.faulty[name] = table.is_faulty(name) | _mask(table, causes)
-    table.turnaround |= offer.match.is_turnaround
+    table.faulty[name] = table.is_faulty(name) | table.mask(causes)
+    table.matches.setdefault(name, offer.match)
     return TakenColumn(offer.header, name, unit)
 
 
 def _disagreement(first: str, offer: Offer, row: int) -> str:
     name = offer.column.name
     way_out = (
-        "Remove one"
+        f"Remove the one that is not {name}"
         if first == offer.header
-        else f'Remove one, or choose with --column "{first}={name}"'
+        else f"Choose with {mapping(first, name)} or {mapping(offer.header, name)}"
     )
     return (
         f"{quoted(first)} and {quoted(offer.header)} both mean {name}, "
@@ -187,15 +212,6 @@ def _disagreement(first: str, offer: Offer, row: int) -> str:
     )
 
 
-def _mask(table: Table, rows: dict[int, str]) -> Bools:
-    mask = np.zeros(len(table), dtype=bool)
-    mask[list(rows)] = True
-    return mask
-
-
-def clean_values(table: Table, name: str) -> list[Value]:
-    column = table.sheet.by_name[name]
-    if column.is_text:
-        return [text or None for text in table.text(name)]
-    number = int if column.kind == "count" else float
-    return [None if value != value else number(value) for value in table.number(name).tolist()]
+def per_asset(name: str) -> str:
+    """The flag of the rows in which this column counts the failures of a whole asset."""
+    return f"{name} per asset"

@@ -7,7 +7,8 @@ from rotable.workbook.base.findings import Findings, quoted
 from rotable.workbook.base.grid import Grid, is_blank, plain, text_of
 from rotable.workbook.base.settings import HOURS_PER_YEAR, Settings
 from rotable.workbook.formats.frames import cell_of
-from rotable.workbook.parse.filling import Offer, clean_values, context_of, take
+from rotable.workbook.parse.filling import Offer, context_of, take
+from rotable.workbook.parse.readings import clean_values
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.binding import kept_header
 from rotable.workbook.recognise.doubts import Doubts

@@ -16,6 +16,7 @@ from rotable.workbook.recognise.headers import (
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Column, Sheet, listed
+from rotable.workbook.schema.qualifiers import OF_FIGURES
 from rotable.workbook.values.units import CURRENCY_HEADERS, parse_unit
 from rotable.workbook.values.words import UNIT_WORDS, key, key_of, words
 
@@ -59,7 +60,8 @@ def bind(layout: Layout, body: Body, vocabulary: Vocabulary, findings: Findings)
         binding.own[index] = kept_header(
             header or f"Column {column_letters(index)}", sheet, vocabulary
         )
-        if filled[index] and header and not vocabulary.ignores(header):
+        qualifies = index in layout.sites or layout.qualifiers.get(index) in OF_FIGURES
+        if filled[index] and header and not qualifies and not vocabulary.settles(header):
             sample = [text for row in body.rows[:200] if (text := text_of(row[index]))]
             doubts.examine(
                 f"{place}, column {column_letters(index)}", header, layout.matches[index], sample
@@ -94,7 +96,7 @@ def _choose(offers: dict[int, Match], column: Column, body: Body) -> list[int]:
             if found.sureness > SPELLED or not _counts_lines(body.column(index))
         }
         offers = named or offers
-    order = [key_of(name) for name in listed(column.fallbacks)]
+    order = [key_of(name) for name in listed(f"{column.fallbacks},{column.translations}")]
 
     def merit(found: Match) -> tuple[int, int]:
         late = found.sureness == FALLBACK and found.spelling in order

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rotable.workbook.base.findings import Findings, messages, quoted, row_list
 from rotable.workbook.base.grid import cell_at, is_blank, text_of
@@ -21,6 +22,12 @@ _NOTE_WORD = re.compile(
     r"|\W*(?:[\d,.]+ (?:row|record|line)s?\b|end of )",
     re.IGNORECASE,
 )
+_DITTOS = frozenset(
+    ['"', "''", "〃", "″", "”", "“", "„", '-"-', "ditto", "Ditto", "do.", "dto.", "idem"]
+)
+_RULE = re.compile(r"[-=_+| ]{5,}")
+_STARS = re.compile(r"\*{1,4}")
+"""SAP marks its totals so."""
 _SENTENCE = re.compile(r"(?:\S+\s+){3}\S")
 
 
@@ -30,6 +37,8 @@ class Body:
     rows: list[list[object]]
     """All as wide as the header, with merged cells filled in."""
     notes: list[str]
+    headings: dict[int, list[list[object]]] = field(default_factory=dict)
+    """By row index, the rows just above it that were left out as headings."""
 
     def column(self, index: int) -> list[object]:
         return [row[index] for row in self.rows]
@@ -46,6 +55,8 @@ def read_body(layout: Layout, findings: Findings) -> Body:
     for index in range(layout.body, len(rows)):
         if reason := sorter.reason_to_skip(index):
             left_out.setdefault(reason, []).append(grid.numbers[index])
+            if reason == _HEADING:
+                body.headings.setdefault(len(body.rows), []).append(rows[index])
         else:
             body.numbers.append(grid.numbers[index])
             body.rows.append(rows[index])
@@ -53,6 +64,7 @@ def read_body(layout: Layout, findings: Findings) -> Body:
     body.notes = [
         f"Left out as {reason}: {row_list(numbers)}." for reason, numbers in left_out.items()
     ]
+    _fill_dittos(body)
     doubts = sorter.doubts
     findings.warnings += messages(
         grid.name,
@@ -61,6 +73,17 @@ def read_body(layout: Layout, findings: Findings) -> Body:
         most=3,
     )
     return body
+
+
+def _fill_dittos(body: Body) -> None:
+    """A ditto mark stands for the cell above it."""
+    numbers = []
+    for number, (above, row) in zip(body.numbers[1:], pairwise(body.rows), strict=True):
+        if not _DITTOS.isdisjoint(row):
+            row[:] = [old if new in _DITTOS else new for old, new in zip(above, row, strict=True)]
+            numbers.append(number)
+    if numbers:
+        body.notes.append(f"A ditto mark is read as the cell above it: {row_list(numbers)}.")
 
 
 def _check_lengths(layout: Layout, findings: Findings) -> None:
@@ -135,7 +158,11 @@ class _Sorter:
         self.header_rows = rows[layout.top : layout.body]
         self.sums = Sums(self.numeric)
         self.doubts: list[tuple[int, str]] = []
-        sample = [row for row in rows[layout.body : layout.body + 200] if self._filled(row) > 2]
+        sample = [
+            row
+            for row in rows[layout.body : layout.body + 200]
+            if self._filled(row) > 2 and not _STARS.fullmatch(self._label(row))
+        ]
         self.fewest = min(
             (self._filled(row) for row in sample if not _SOME_TOTAL.search(self._label(row))),
             default=0,
@@ -159,14 +186,19 @@ class _Sorter:
             return _HEADING
         if row in self.header_rows:
             return _REPEAT
-        if not self.used:
+        if not self.used or (not self.keys and self._filled(row)):
             return _EMPTY if all(map(is_blank, row)) else ""
+        if label[:1] in "-=_+" and _RULE.fullmatch("".join(map(str, row))):
+            return _EMPTY
         if not label and not self._filled(row):
             return _EMPTY if all(map(is_blank, row)) else _HEADING
         if not label and all(
             row[column] in _IDLE or flaw_cause(row[column]) for column in self.used
         ):
             return _UNUSED
+        if self._is_starred_total(row, label):
+            self.sums.start_section()
+            return _TOTALS
         if (not label or _SOME_TOTAL.search(label)) and self._is_total(index, label):
             self.sums.start_section()
             return _TOTALS
@@ -180,6 +212,17 @@ class _Sorter:
             return _HEADING
         self.sums.pending.append(row)
         return ""
+
+    def _is_starred_total(self, row: list[object], label: str) -> bool:
+        """On other sheets than Items, a * in place of a name is every item."""
+        if label:
+            return (
+                self.layout.sheet is ITEMS
+                and bool(_STARS.fullmatch(label))
+                and self._filled(row) < max(self.fewest, 3)
+            )
+        first = next((text for cell in row if (text := text_of(cell))), "")
+        return bool(_STARS.fullmatch(first)) and True in self.sums.matched(row, fewest_rows=1)
 
     def _is_heading(self, label: str) -> bool:
         """A name alone is a whole row of Shops or Sites; in Items it may be a part with no data."""

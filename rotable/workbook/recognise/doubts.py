@@ -1,8 +1,9 @@
 """What is said of a header that is not taken, but may mean one of our columns."""
 
+import re
 from dataclasses import dataclass
 
-from rotable.workbook.base.findings import Findings, brief, quoted
+from rotable.workbook.base.findings import Findings, mapping, quoted
 from rotable.workbook.recognise.headers import (
     FALLBACK,
     SPELLED,
@@ -20,17 +21,41 @@ def missing_column(place: str, column: Column, headers: list[str], sheet: Sheet)
     near = next((header for header in headers if column in resembled(header, sheet)), None)
     if near:
         return (
-            f"{place}: there is no {column.name} column. Did you mean {quoted(near)}? If so, "
-            f"rename it, or pass {_pair(near, column.name)}."
+            f"{place}: there is no {column.name} column. Did you mean {quoted(near)}? "
+            f"{_offer(near, column)}."
         )
     return (
         f"{place}: there is no {column.name} column. Add one, or name yours with "
-        f"{_pair('Their header', column.name)}."
+        f"{mapping('Their header', column.name)}."
     )
 
 
-def _pair(header: str, ours: str) -> str:
-    return f'--column "{brief(header)}={ours}"'
+def _offer(header: str, column: Column) -> str:
+    """It says what the column must hold, since a header that only looks like it may not."""
+    meaning = re.split(r"[.;](?: |$)", column.help)[0]
+    meaning = meaning[0].lower() + meaning[1:]
+    said = f'If it means "{meaning}", rename it or pass {mapping(header, column.name)}'
+    if column.name == "repair_scv":
+        return f"{said}. A CV must be squared first"
+    return said
+
+
+def _ways_to_count(header: str) -> str:
+    return (
+        f"If it is the whole fleet's in one year, pass {mapping(header, 'demand_rate per year')}. "
+        'Otherwise write what it is after the =, such as "demand_rate per 24 months", '
+        '"failure_rate per asset per year", or "failure_rate per 1000 hours" for one unit. '
+        "A rate per cycle or per distance must first be converted to one per time."
+    )
+
+
+def _conversion(column: Column) -> str:
+    what, example = {
+        "time": ("operating hours", " (h)") if column.operating else ("calendar days", " (days)"),
+        "money": ("the price of one unit", ""),
+        "share": ("shares from 0 to 1", ""),
+    }.get(column.kind, ("plain numbers", ""))
+    return f'Convert its figures to {what}, and then rename it "{column.name}{example}".'
 
 
 @dataclass
@@ -57,8 +82,8 @@ class Doubts:
             if self._lacks(column):
                 self._refuse(
                     column,
-                    f"{said} is not known. Did you mean {column.name}? Rename it, "
-                    f"or pass {_pair(header, 'ignore')} if it is your own.",
+                    f"{said} is not known. Did you mean {column.name}? {_offer(header, column)}. "
+                    f"If it is your own, pass {mapping(header, 'ignore')}.",
                 )
             elif numeric or column.is_text:
                 self.findings.warnings.append(
@@ -78,7 +103,6 @@ class Doubts:
 
     def _unclear_unit(self, said: str, header: str, found: Match, numeric: bool) -> None:
         column = found.column
-        example = {"time": " (days)", "rate": " per year"}.get(column.kind, "")
         if found.clash:
             self._refuse(
                 column, f"{said} gives two units that disagree. Keep the one that is right."
@@ -97,14 +121,14 @@ class Doubts:
             self._refuse(
                 column,
                 f"{said} does not say what it counts: one installed unit or the whole fleet, and "
-                "over what time. Rename it to failure_rate or demand_rate with its unit, "
-                'such as "demand_rate per year".',
+                f"over what time. {_ways_to_count(header)}",
             )
         else:
+            way_out = _ways_to_count(header) if column.kind == "rate" else _conversion(column)
             self._refuse(
                 column,
-                f"{said} looks like {column.name}, but its unit is not understood. Convert it and "
-                f'rename it, such as "{column.name}{example}", or pass {_pair(header, "ignore")}.',
+                f"{said} looks like {column.name}, but its unit is not understood. {way_out} "
+                f"If it is your own, pass {mapping(header, 'ignore')}.",
             )
 
     def _resembles(self, said: str, header: str, numeric: bool) -> bool:
@@ -117,7 +141,7 @@ class Doubts:
                 and not column.required
                 and column.name != "description"
             ):
-                way_out = f"If so, rename it or pass {_pair(header, column.name)}"
+                way_out = _offer(header, column)
                 # Without servers a shop is unlimited: too kind an answer to rest on a warning.
                 if column.name == "servers":
                     self._refuse(

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import Column, Sheet, listed
+from rotable.workbook.values.record_periods import record_period
 from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
 from rotable.workbook.values.words import is_typo, key, key_of, words
 
@@ -15,6 +16,20 @@ _LONGEST = 120
 BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _TURNAROUND = re.compile(r"tat$|turn|cycletime|repairleadtime|mspt")
 _SLASHED_TIME = re.compile(r"/ (h|d|fh|\w+s)")
+_NOT_TOTALS = {
+    "rate",
+    "avg",
+    "average",
+    "mean",
+    "ytd",
+    "date",
+    "since",
+    "seit",
+    "until",
+    "peak",
+    "max",
+}
+_MONEY = {"value", "cost", "price", "$", "€", "£", "usd", "eur", "gbp"}
 _IMPLIED_UNITS = {
     "fpmh": "per million hours",
     "operatinghoursyear": "per year",
@@ -36,11 +51,30 @@ class Match:
     sureness: int = SPELLED
     clash: bool = False
     """It has no unit because it gives two that disagree."""
+    is_total: bool = False
+    """It counts the removals over a time that its header names, such as 2023."""
+
+    @property
+    def is_translated(self) -> bool:
+        return self.sureness != MAPPED and self.spelling in map(
+            key_of, listed(self.column.translations)
+        )
+
+    @property
+    def is_indirect(self) -> bool:
+        """It gives its column only through a conversion or a translation."""
+        basis = self.unit is not None and (bool(self.unit.per) or self.unit.pack > 1)
+        return self.sureness != MAPPED and (self.is_total or basis or self.is_translated)
 
     @property
     def is_complement(self) -> bool:
         """NRTS, "not repairable this station", is one minus the share repaired."""
         return self.spelling.startswith("nrts")
+
+    @property
+    def is_hands_on(self) -> bool:
+        """It names the time that a repair takes a mechanic, as MTTR does."""
+        return self.spelling in ("mttr", "timetorepair", "touchtime", "benchtime")
 
     @property
     def is_turnaround(self) -> bool:
@@ -51,7 +85,10 @@ class Match:
 def _spellings(sheet: Sheet) -> dict[str, tuple[Column, int]]:
     found: dict[str, tuple[Column, int]] = {}
     for column in sheet.columns:
-        found |= {key_of(name): (column, FALLBACK) for name in listed(column.fallbacks)}
+        found |= {
+            key_of(name): (column, FALLBACK)
+            for name in listed(f"{column.fallbacks},{column.translations}")
+        }
         found |= {
             key_of(name): (column, SPELLED) for name in (column.name, *listed(column.spellings))
         }
@@ -63,6 +100,33 @@ def match(header: str, sheet: Sheet) -> Match | None:
     """A header is one of a column's spellings, with a unit before it, after it or in brackets."""
     if len(header) > _LONGEST or header.casefold().endswith(IGNORED.strip()):
         return None
+    found = _match_header(header, sheet)
+    return found if found and found.unit else _match_total(header, sheet) or found
+
+
+def _match_total(header: str, sheet: Sheet) -> Match | None:
+    """As in "Removals 2023", where the year is the period."""
+    period = record_period(words(header))
+    if period is None or "demand_rate" not in sheet.by_name:
+        return None
+    found = _match_words(period.rest, [], sheet)
+    if found is None or found.column.kind != "rate":
+        return None
+    if found.unit and found.unit.period:
+        return replace(found, is_total=True)
+    if found.column.name != "demand_rate" or not counts_in_all(period.rest):
+        return None
+    own = _match_words([*period.rest, "per", "year"], [], sheet)
+    unit = replace(period.unit, per=own.unit.per) if own and own.unit and period.unit else None
+    return replace(found, unit=unit, is_total=True)
+
+
+def counts_in_all(parts: list[str]) -> bool:
+    """Whether a figure under these words is a total, and not a mean or a part of one."""
+    return parts[-1:] in (["per"], ["/"]) or _NOT_TOTALS.isdisjoint(parts)
+
+
+def _match_header(header: str, sheet: Sheet) -> Match | None:
     remarks = bracketed(header)
     remark = [word for parts in remarks for word in parts]
     outside = words(BRACKETS.sub(" ", header))
@@ -125,10 +189,15 @@ def fitting_unit(unit: Unit | None, column: Column, spelling: str) -> Unit | Non
         return None
     if column.kind == "hours" and not unit.period:
         return None
-    # Failures per million hours are one unit's, but failures per year could be the fleet's.
-    if spelling == "failures" and unit.period != "hour":
+    if unit.per and (
+        column.group != "failures" or (unit.per, column.name) == ("unit", "demand_rate")
+    ):
         return None
-    return None if spelling == "removals" and not unit.period else unit
+    # Failures per million hours are one unit's, but failures per year could be the fleet's.
+    if spelling == "failures" and unit.period != "hour" and not (unit.per and unit.period):
+        return None
+    counts = spelling == "removals" or spelling in map(key_of, listed(column.translations))
+    return None if counts and column.kind == "rate" and not unit.period else unit
 
 
 def gives_unit(text: str, column: Column) -> bool:
@@ -183,4 +252,9 @@ def resembled(header: str, sheet: Sheet) -> list[Column]:
         for column, sureness in map(_spellings(sheet).__getitem__, held)
         if sureness == SPELLED or not column.is_text
     ]
-    return list(dict.fromkeys(found))
+    return [
+        column
+        for column in dict.fromkeys(found)
+        if set(column.unlike.split()).isdisjoint(parts)
+        and (column.kind == "money" or _MONEY.isdisjoint(parts))
+    ]

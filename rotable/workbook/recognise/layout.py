@@ -1,12 +1,13 @@
 """Find a table's header among title rows, group headings and a row of units."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rotable.workbook.base.grid import Grid, cell_at, text_of
 from rotable.workbook.recognise.headers import Match, gives_unit, misspelt
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Sheet
+from rotable.workbook.schema.qualifiers import Qualifier
 from rotable.workbook.values.units import Unit
 
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 100, 500
@@ -28,6 +29,10 @@ class Layout:
     body: int
     moved: frozenset[int] = frozenset()
     """Columns that are read as part of another sheet."""
+    qualifiers: dict[int, Qualifier] = field(default_factory=dict)
+    sites: dict[int, str] = field(default_factory=dict)
+    """The columns that each give the stock at a site."""
+    lists_stock: bool = False
 
     @property
     def names(self) -> set[str]:

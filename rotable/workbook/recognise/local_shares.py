@@ -40,9 +40,13 @@ def move_local_shares(
     headers = ["item", "site", *(items.headers[index] for index in shares)]
     grid = Grid(items.grid.name, delimiter=items.grid.delimiter)
     grid.add(items.grid.numbers[items.main], [*headers])
+    seen = set()
     for number, row in zip(body.numbers, body.rows, strict=True):
-        if not all(is_blank(row[index]) for index in shares):
-            grid.add(number, [row[names[0]], "*", *(row[index] for index in shares)])
+        cells = (row[names[0]], "*", *(row[index] for index in shares))
+        # An item with a row to each position gives its share in each.
+        if not all(map(is_blank, cells[2:])) and cells not in seen:
+            seen.add(cells)
+            grid.add(number, [*cells])
     matches = [vocabulary.match(header, REPAIRS) for header in headers]
     layouts[REPAIRS.name] = Layout(grid, REPAIRS, headers, matches, top=0, main=0, body=1)
     layouts[ITEMS.name] = replace(items, moved=items.moved | set(shares))

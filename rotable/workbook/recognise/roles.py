@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
-from rotable.workbook.recognise.headers import SPELLED, match
+from rotable.workbook.recognise.headers import IGNORED, SPELLED, match
 from rotable.workbook.recognise.layout import find_layout, nearly_named
 from rotable.workbook.recognise.newer_names import claim_sheets, is_called
 from rotable.workbook.recognise.vocabulary import Vocabulary
@@ -15,6 +15,16 @@ from rotable.workbook.values.words import is_typo, key_of, words
 
 _FIRST_SHEETS = [sheet for sheet in SHEETS if sheet.since == 1]
 """A sheet with one of their names is ours, whatever it holds."""
+AS_GIVEN = " (as given)"
+"""At the end of its name, it marks an export's copy of one of the user's sheets."""
+_HOLDS = {
+    "Settings": "the settings of this fleet",
+    "Shops": "the repair shops",
+    "Sites": "the sites of this fleet",
+    "Repairs": "the share of each item that a lower site repairs itself",
+    "Stock": "the spares that are owned today",
+    "Structure": "the parts of each assembly",
+}
 _TELLING = {"Shops": {"servers"}, "Sites": {"assets", "parent"}, "Stock": {"site", "stock"}}
 """Beside the required columns, those that give a sheet away under another name."""
 
@@ -23,6 +33,22 @@ _TELLING = {"Shops": {"servers"}, "Sites": {"assets", "parent"}, "Stock": {"site
 class Roles:
     ours: dict[str, Grid] = field(default_factory=dict)
     own: list[Grid] = field(default_factory=list)
+    rivals: list[Grid] = field(default_factory=list)
+    """Those of `own` that have as good a claim to be the parts list as the one that is."""
+    further: list[Grid] = field(default_factory=list)
+    """Sheets that continue one of ours."""
+    doubts: dict[Grid, list[str]] = field(default_factory=dict)
+    """Warnings about sheets of `own`, which hold if those stay there."""
+
+    def continue_with(self, grid: Grid) -> None:
+        self.own.remove(grid)
+        self.doubts.pop(grid, None)
+        self.rivals = [rival for rival in self.rivals if rival is not grid]
+        self.further.append(grid)
+
+
+def is_set_aside(title: str) -> bool:
+    return title.casefold().endswith((AS_GIVEN.strip(), IGNORED.strip()))
 
 
 def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) -> Roles:
@@ -31,7 +57,8 @@ def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) 
     if len(grids) == 1 and key_of(grids[0].name) not in ("settings", "shops", "sites"):
         return Roles({ITEMS.name: grids[0]})
     roles = Roles()
-    for grid in grids:
+    aside = [grid for grid in grids if is_set_aside(grid.name)]
+    for grid in (grid for grid in grids if grid not in aside):
         sheet = next(
             (sheet for sheet in _FIRST_SHEETS if key_of(grid.name) == key_of(sheet.name)), None
         )
@@ -40,7 +67,8 @@ def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) 
         elif roles.ours.setdefault(sheet.name, grid) is not grid:
             findings.problems.append(
                 f"There are two {sheet.name} sheets, {quoted(roles.ours[sheet.name].name)} and "
-                f"{quoted(grid.name)}. Keep one of them."
+                f"{quoted(grid.name)}. Keep the one that is up to date, or put the rows of "
+                "both on one."
             )
     if ITEMS.name not in roles.ours:
         _find_items(roles, vocabulary, findings)
@@ -49,6 +77,7 @@ def assign_roles(grids: list[Grid], vocabulary: Vocabulary, findings: Findings) 
     for sheet in _FIRST_SHEETS:
         for grid in list(roles.own):
             _examine(grid, sheet, roles, vocabulary, findings)
+    roles.own = [grid for grid in grids if grid in roles.own or grid in aside]
     return roles
 
 
@@ -73,23 +102,12 @@ def _find_items(roles: Roles, vocabulary: Vocabulary, findings: Findings) -> Non
             + (f" (there {'is' if len(others) == 1 else 'are'} {series(others)})" if others else "")
             + ". Name it Items, with columns such as item, unit_cost, demand_rate and repair_time."
         )
-    elif len(best) > 1:
-        findings.problems.append(
-            f"The sheets {series([quoted(grid.name) for grid in best[:12]])} each look like the "
-            "parts list. Name the one to use Items."
-        )
     else:
-        chosen = best[0]
+        chosen, *roles.rivals = best
         roles.ours = {name: grid for name, grid in roles.ours.items() if grid is not chosen} | {
             ITEMS.name: chosen
         }
         roles.own = [grid for grid in roles.own if grid is not chosen]
-        findings.warnings += [
-            f"The sheet {quoted(grid.name)} looks like a parts list too. It is ignored, "
-            f"and {quoted(chosen.name)} is used."
-            for grid, merit in merits.items()
-            if merit[0] and merit[1] and grid is not chosen
-        ]
 
 
 def _examine(
@@ -101,7 +119,7 @@ def _examine(
     near = name.removesuffix("s") == ours.removesuffix("s") or is_typo(name, ours)
     if sheet.name in roles.ours:
         if near:
-            findings.warnings.append(
+            roles.doubts.setdefault(grid, []).append(
                 f"{said} is ignored. Did you mean {sheet.name}? The sheet "
                 f"{quoted(roles.ours[sheet.name].name)} is used."
             )
@@ -123,7 +141,10 @@ def _examine(
             "or to something else if it is your own."
         )
     elif near or telling or (fits and holds_name):
-        findings.warnings.append(f"{said} is ignored. Did you mean {sheet.name}? If so, rename it.")
+        roles.doubts.setdefault(grid, []).append(
+            f"{said} is ignored. Did you mean {sheet.name}? If it holds {_HOLDS[sheet.name]}, "
+            "rename it."
+        )
 
 
 def _gives_fleet_size(row: list[object]) -> bool:

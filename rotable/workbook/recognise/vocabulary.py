@@ -11,13 +11,17 @@ from rotable.workbook.recognise.headers import (
     MAPPED,
     Match,
     bracketed,
-    fitting_unit,
     match,
 )
+from rotable.workbook.recognise.mapped_units import unit_in
+from rotable.workbook.recognise.qualifiers import qualifier_of
 from rotable.workbook.schema import SHEETS
-from rotable.workbook.schema.column import FORMAT_VERSION, Column, Sheet
-from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
+from rotable.workbook.schema.column import FORMAT_VERSION, Sheet
+from rotable.workbook.schema.qualifiers import QUALIFIERS, Qualifier
+from rotable.workbook.values.units import Unit, any_clash, whose
 from rotable.workbook.values.words import key_of, words
+
+_QUALIFIERS = {role.name: role for role in QUALIFIERS}
 
 
 class Vocabulary:
@@ -26,17 +30,22 @@ class Vocabulary:
     def __init__(self, columns: Mapping[str, str], version: int = FORMAT_VERSION) -> None:
         """Names that came after the format `version` are the user's own, unless mapped."""
         self.version = version
+        self.exported = False
+        """The input is an exported plan, whose figures need no qualifying."""
+        self.sites: tuple[str, ...] = ()
         self._pairs = {
             _literal(str(theirs)): (str(theirs), str(ours).strip())
             for theirs, ours in columns.items()
         }
         self._used: set[str] = set()
-        known = [column.name for sheet in SHEETS for column in sheet.columns]
+        known = [column.name for sheet in SHEETS for column in sheet.columns] + [*_QUALIFIERS]
         problems = [
             f"--column {quoted(f'{theirs}={ours}')}: there is no column {quoted(ours)}."
             + (did_you_mean(ours, known) or " Name one of Rotable's columns, or ignore.")
             for theirs, ours in self._pairs.values()
-            if not _says_ignore(ours) and not any(_target(ours, sheet) for sheet in SHEETS)
+            if not _says_ignore(ours)
+            and ours not in _QUALIFIERS
+            and not any(_target(ours, sheet) for sheet in SHEETS)
         ]
         if problems:
             raise InputError(problems)
@@ -51,8 +60,21 @@ class Vocabulary:
             pair is not None and _says_ignore(self._pairs[pair][1])
         )
 
+    def maps(self, header: str) -> bool:
+        return self._pair(header) is not None
+
+    def settles(self, header: str) -> bool:
+        """Whether the user has said that it is none of our columns."""
+        pair = self._pair(header)
+        return self.ignores(header) or (pair is not None and self._pairs[pair][1] in _QUALIFIERS)
+
+    def qualifier(self, header: str) -> Qualifier | None:
+        if pair := self._pair(header):
+            return _QUALIFIERS.get(self._pairs[pair][1])
+        return None if self.exported else qualifier_of(header)
+
     def match(self, header: str, sheet: Sheet) -> Match | None:
-        if self.ignores(header):
+        if self.settles(header):
             return None
         pair = self._pair(header)
         target = None if pair is None else _target(self._pairs[pair][1], sheet)
@@ -61,19 +83,20 @@ class Vocabulary:
             taken = found and found.column.since <= self.version and not found.column.only_if_mapped
             return found if taken else None
         own, column = match(header, sheet), target.column
-        if own is None or own.column is not column:
+        if own is None or own.column is not column or own.is_translated:
             clash = any_clash(bracketed(header), column.kind)
-            own = replace(target, unit=None if clash else _unit_in(header, column), clash=clash)
+            own = replace(target, unit=None if clash else unit_in(header, column), clash=clash)
         # "Hours per month=operating_hours_per_year" names a column; it does not restate the unit.
         restated = target.unit != Unit() and not (
             column.kind == "hours" and own.unit and target.spelling == key_of(column.name)
         )
         spelling = own.spelling if target.spelling == key_of(column.name) else target.spelling
-        return Match(column, target.unit if restated else own.unit, spelling, MAPPED, own.clash)
+        unit = _restated(target, header) if restated else own.unit
+        return Match(column, unit, spelling, MAPPED, own.clash, own.is_total and not restated)
 
     def mark_used(self, header: str, sheet: Sheet) -> None:
         pair = self._pair(header)
-        if pair is not None and (self.ignores(header) or _target(self._pairs[pair][1], sheet)):
+        if pair is not None and (self.settles(header) or _target(self._pairs[pair][1], sheet)):
             self._used.add(pair)
 
     def unused(self, headers: list[str]) -> list[str]:
@@ -104,19 +127,8 @@ def _target(ours: str, sheet: Sheet) -> Match | None:
     return found if found and found.unit is not None else None
 
 
-def _unit_in(header: str, column: Column) -> Unit | None:
-    """The unit in a header that is not one of our spellings: in its brackets, or its last words."""
-    if column.is_text:
-        return Unit()
-    if column.kind == "hours":
-        periods = (parse_unit([word], "hours") for word in words(header))
-        return next((unit for unit in periods if unit and unit.period), None)
-    if remarks := bracketed(header):
-        unit = restated_unit(remarks, column.kind)
-        return fitting_unit(unit, column, "") if column.is_timed else unit or Unit()
-    parts = words(header)
-    ends = [parts[start:] for start in range(len(parts))] + [parts[:1]]
-    units = (parse_unit(end, column.kind) for end in ends)
-    return fitting_unit(
-        next((unit for unit in units if unit and unit != Unit()), Unit()), column, ""
-    )
+def _restated(target: Match, header: str) -> Unit | None:
+    """The unit that a pair gives. Unless it says otherwise, "per turbine" in the header stands."""
+    if target.unit is None or target.unit.per or target.column.group != "failures":
+        return target.unit
+    return replace(target.unit, per="asset") if whose(words(header))[0] == "asset" else target.unit

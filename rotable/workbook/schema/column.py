@@ -30,8 +30,12 @@ class Column:
     """Other headers that mean this column, separated by commas."""
     fallbacks: str = ""
     """Headers that are taken for it only when no better one is there."""
+    translations: str = ""
+    """Fallbacks in other languages."""
     lookalikes: str = ""
     """Headers that may or may not mean this column. They are asked about, never taken."""
+    unlike: str = ""
+    """Words that rule a header out as a lookalike, as "repair" does for a price."""
     least: float = 0.0
     most: float = limits.MAGNITUDE
     excludes: float | None = None

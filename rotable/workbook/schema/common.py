@@ -8,10 +8,15 @@ ITEM = Column(
     "text",
     "Part number. It is always text: 00123 and NA are part numbers.",
     required=True,
+    translations="Materialnummer, Teilenummer, Sachnummer, Artikelnummer, Teile Nr, "
+    "Artikel Nr, Artikel, Référence, Réf, Code Article, Numéro de Pièce, "
+    "Referencia, Número de Parte, Número de Pieza, Código, Codice, "
+    "Codice Articolo, Onderdeelnummer",
     spellings="P/N, Part Number, Part ID, Part Code, SKU, Item Number, Item ID, Item Code",
     fallbacks="Material Number, Article Number, MPN, Manufacturer Part Number, OEM P/N, "
     "Mfr P/N, Mfg P/N, Mfr Part Number, Mfg Part Number, Manufacturer P/N, OEM Part Number, "
-    "Stock Number, Stock Code, NSN, Part, Material, Article, Component, LRU",
+    "Stock Number, Stock Code, NSN, Part, Material, Article, Component, LRU, "
+    "SKU Number, SKU Code, Product Code, Product Number, Product ID, Component Number",
 )
 SITE = Column(
     "site",
@@ -63,6 +68,9 @@ REPAIR_TIME = Column(
     "time",
     "Mean time in work at the top site, without waiting for a server or a part.",
     "required, unless the item is bought new: it has a lead_time, or all is scrapped",
+    translations="Reparaturzeit, Reparaturdauer, Instandsetzungszeit, Durchlaufzeit, "
+    "Temps de Réparation, Délai de Réparation, Durée de Réparation, "
+    "Tiempo de Reparación, Tempo di Riparazione, Reparatietijd",
     spellings="Repair Duration, Time to Repair, Days to Repair, Repair Days, MTTR, Touch Time, "
     "Bench Time, "
     "TAT, Repair TAT, Shop TAT, Turn Time, Turnaround, Turnaround Time, "
@@ -109,11 +117,14 @@ STOCK_LEVEL = Column(
     "Spares owned at the top site, wherever they are in the repair loop.",
     "0",
     most=limits.STOCK,
+    translations="Bestand, Lagerbestand, Frei Verwendbar, En Stock, "
+    "Quantité en Stock, Existencias, Giacenza, Voorraad",
     spellings="On Hand, Qty on Hand, Quantity on Hand, On Hand Qty, Stock on Hand, QOH, SOH, In "
     "Stock, Qty in Stock, Stock Qty, Stock Quantity, Stock Level, Current Stock, "
     "Spares Owned, Spares on Hand",
     fallbacks="Spares, Owned, Inventory",
-    lookalikes="AwaitingParts, Available, Serviceable, Unrestricted, Balance",
+    unlike="safety min minimum max maximum reorder target recommended required out days",
+    lookalikes="Available, Serviceable, Unrestricted, Balance",
 )
 PRIORITY = Column(
     "priority",

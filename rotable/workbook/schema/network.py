@@ -184,7 +184,7 @@ STOCK = Sheet(
             STOCK_LEVEL,
             help="Spares owned at that site.",
             default="as in Items at the top site, else 0",
-            fallbacks="Qty",
+            fallbacks="Qty, Menge, Anzahl, Quantité, Qté, Cantidad, Quantità, Aantal",
         ),
         replace(PRIORITY, default="as in Items at the top site, else the last rank"),
     ),

@@ -28,6 +28,8 @@ ITEMS = Sheet(
             "description",
             "text",
             "The item's name.",
+            translations="Bezeichnung, Benennung, Kurztext, Materialkurztext, Beschreibung, "
+            "Désignation, Libellé, Descripción, Descrizione, Omschrijving",
             spellings="Desc, Part Description, Item Description, Material Description",
             fallbacks="Part Name, Item Name, Nomenclature, Designation, Name",
         ),
@@ -36,9 +38,16 @@ ITEMS = Sheet(
             "money",
             "Price of one spare.",
             required=True,
+            translations="Preis, Stückpreis, Einzelpreis, Standardpreis, Gleitender Preis, "
+            "Nettopreis, Prix, Prix Unitaire, Coût Unitaire, Precio, "
+            "Precio Unitario, Coste Unitario, Costo Unitario, Prezzo, "
+            "Prezzo Unitario, Prijs, Stukprijs",
             spellings="Unit Price, Price, Cost, List Price, Purchase Price, Purchase Cost, "
             "Standard Cost, Std Cost, Item Cost, Part Cost, Spare Cost, Spare Price",
-            fallbacks="Unit Value",
+            unlike="repair overhaul exchange total extended ext sum annual stock inventory holding "
+            "labour labor freight shipping centre center",
+            fallbacks="Unit Value, Cost Price, Standard Price, Std Price, Moving Price, Net Price, "
+            "Catalogue Price, Catalog Price, Acquisition Cost, Replacement Cost",
         ),
         Column(
             "failure_rate",
@@ -48,6 +57,8 @@ ITEMS = Sheet(
             "asset",
             operating=True,
             group="failures",
+            translations="Ausfallrate, Taux de Défaillance, Taux de Panne, Tasa de Fallos, "
+            "Tasso di Guasto",
             spellings="Failures, Removal Rate, Unscheduled Removal Rate, URR, Lambda, FPMH, "
             "Fail Rate, λ",
         ),
@@ -67,20 +78,24 @@ ITEMS = Sheet(
             "The whole fleet's failures per unit of calendar time, "
             "spread over sites and asset types by the units that operate there.",
             group="failures",
+            translations="Bedarf, Verbrauch, Ausbauten, Demande, Déposes, Consommation, "
+            "Demanda, Consumo, Domanda, Verbruik",
             spellings="Demand, Demands, Fleet Demand, Removals, Fleet Removals",
         ),
         Column(
             "quantity",
             "count",
-            "Units fitted to each asset.",
+            "Units fitted to each asset. With 0, the item is left out.",
             "1",
-            least=1,
             most=limits.QUANTITY,
+            translations="Menge, Anzahl, Einbaumenge, Quantité, Qté, Cantidad, Quantità, Aantal",
             spellings="QPA, Qty, Qty per Aircraft, Qty per A/C, Qty per Asset, Qty per System, "
             "Qty per Assembly, Qty per Vehicle, Units per Aircraft, Units per Asset, "
             "Qty Fitted, Qty Installed, Number Fitted, Number Installed, Qty per Unit, QPEI, QPS, "
             "Qty per Shipset, Shipset Qty, Installed Qty, Fitted Qty",
-            lookalikes="Fitted, Installed, Per Aircraft, Per Asset, Per System, Count",
+            unlike="order ordered reorder min minimum max maximum total fleet recommended stock "
+            "removed issued used sold scrapped repaired repair available reserved economic",
+            lookalikes="Qty Needed, Qty Required, Fitted, Installed, Per Aircraft, Per Asset, Per System, Count",
         ),
         Column(
             "needed",
@@ -90,7 +105,6 @@ ITEMS = Sheet(
             most=limits.QUANTITY,
             spellings="Number Needed, Min Working, Must Work, Required for Dispatch, "
             "Number Required for Dispatch",
-            lookalikes="Qty Needed, Qty Required",
         ),
         REPAIR_TIME,
         REPAIR_SCV,
@@ -105,6 +119,7 @@ ITEMS = Sheet(
             "share",
             "Share of what reaches the top site that is scrapped and bought anew.",
             "0",
+            unlike="qty quantity count units",
             lookalikes="Scrapped, Condemned, BER, Discard Rate",
             spellings="Scrap, Scrap Rate, Scrap Fraction, Condemnation, Condemnation Rate, "
             "BER Rate",
@@ -114,6 +129,8 @@ ITEMS = Sheet(
             "time",
             "Time to buy a new unit.",
             "0",
+            translations="Lieferzeit, Planlieferzeit, Wiederbeschaffungszeit, "
+            "Délai de Livraison, Plazo de Entrega, Tempo di Consegna, Levertijd",
             spellings="Purchase Lead Time, Procurement Lead Time, Purchasing Lead Time, "
             "Supplier Lead Time, Procurement Time, PLT, LT",
             lookalikes="Delivery Time, Lead",

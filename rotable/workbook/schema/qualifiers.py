@@ -30,7 +30,8 @@ BIN = Qualifier(
     "Fach, Regal, Emplacement, Magasin, Casier, Almacén, Estante, Ubicazione, Magazzino, Magazijn",
 )
 BATCH = Qualifier(
-    "batch", "Batch, Lot, Batch Lot, Lot Batch, GRN, Charge, Chargennummer, Los, Lote, Lotto, Partij"
+    "batch",
+    "Batch, Lot, Batch Lot, Lot Batch, GRN, Charge, Chargennummer, Los, Lote, Lotto, Partij",
 )
 SERIAL = Qualifier(
     "serial",
@@ -53,7 +54,8 @@ LEVEL = Qualifier(
 PRICE_UNIT = Qualifier(
     "price_unit",
     "Price Unit, Pricing Unit, Price Per, Priced Per, Per, Price Basis, Price Base, Price Qty, "
-    "Pricing Qty, Price Base Qty, Price per Qty, Cost Per, Cost Unit, Cost Basis, Costing Lot Size, "
+    "Pricing Qty, Price Base Qty, Price per Qty, Cost Per, Cost Unit, Cost Basis, Costing "
+    "Lot Size, "
     "PEINH, PE, Preiseinheit, Preis Pro, Preis Je, Unité de Prix, Base de Prix, Unidad de Precio, "
     "Cantidad Base, Unità di Prezzo, Prijseenheid",
 )
@@ -68,7 +70,15 @@ IN_REPAIR = Qualifier(
     "In Riparazione, In Reparatie, Em Reparo",
 )
 """Spares that are owned, and are not on the shelf."""
+PACK = Qualifier(
+    "pack",
+    "Pack, Pack Size, Pack Qty, Package Qty, Package Size, Qty per Pack, Units per Pack, Box Qty, "
+    "Qty per Box, Case Qty, QUP, Unit Pack, VPE, Verpackungseinheit",
+)
+"""The price may be a pack's, or one unit's."""
 
-QUALIFIERS = (POSITION, LOCATION, BIN, BATCH, SERIAL, CONDITION, LEVEL, PRICE_UNIT, IN_REPAIR)
+QUALIFIERS = (POSITION, LOCATION, BIN, BATCH, SERIAL, CONDITION, LEVEL, PRICE_UNIT, PACK, IN_REPAIR)
+OF_FIGURES = (PRICE_UNIT, PACK, IN_REPAIR)
+"""These change figures, and look like some of our columns."""
 OF_STOCK = (BIN, BATCH, SERIAL, CONDITION)
 """These tell spares apart, as `POSITION` does units that are fitted."""

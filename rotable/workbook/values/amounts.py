@@ -23,6 +23,7 @@ from rotable.workbook.values.marks import Context, decimal_mark
 from rotable.workbook.values.texts import DASHES, NO_VALUE, flaw_cause
 from rotable.workbook.values.units import CURRENCY_SIGNS, NO_UNIT, Unit, same_currency
 
+_NINES = [10**digits - 1 for digits in range(3, 13)]
 _UNLIMITED = {"unlimited", "infinite", "infinity", "inf", "∞", "no limit", "ample"}
 
 
@@ -91,6 +92,11 @@ class AmountColumn:
         self._check_against_header(own_units, context, found)
         self._convert(np.array(raw, dtype=float), own_units, context, found)
         self._check_range(context, found)
+        if self.column.is_timed:
+            for row in np.flatnonzero(np.isin(raw, _NINES)).tolist():
+                found.doubts[row] = (
+                    f'is {raw[row]:.0f}, and is read so. Exports often write that for "unknown".'
+                )
         found.values[list(found.causes)] = np.nan
         return found
 
@@ -197,7 +203,8 @@ class AmountColumn:
         for row in np.flatnonzero(plain & (raw > 0)).tolist():
             found.causes[row] = (
                 f"is {raw[row]:g}, which could be {raw[row]:g}% or {100 * raw[row]:g}%. "
-                "Type the % sign in the cell, or take it out of the header."
+                f"Type the % sign in the cell. If it is {100 * raw[row]:g}%, you may instead "
+                "take it out of the header."
             )
         return self.unit
 

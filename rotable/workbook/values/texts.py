@@ -2,10 +2,13 @@
 
 import datetime
 import re
+from collections.abc import Iterable
+from itertools import islice
 
 from rotable.workbook.base.findings import did_you_mean, quoted, series
-from rotable.workbook.base.grid import Flaw, text_of
+from rotable.workbook.base.grid import Flaw, Formatted, text_of
 from rotable.workbook.schema.column import YES_NO, Column
+from rotable.workbook.values.number_formats import parse_number_format
 from rotable.workbook.values.units import parse_unit
 from rotable.workbook.values.words import key_of, words
 
@@ -32,6 +35,44 @@ _YES_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "on", "ja", "oui", "sí",
 )
 
 
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d|\d{15}0+")
+"""A spreadsheet shows a long number in powers of ten, and keeps only 15 of its digits."""
+_FIGURE = re.compile(
+    r"[-+(]?[$€£¥]? ?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?(?:[%$€£¥]|[A-Za-z]{1,6})?"
+)
+
+
+class Spelled(str):
+    """A name that a number format spells, as 00731 for the number 731."""
+
+    stored: str
+
+
+def _as_shown(cell: Formatted) -> str:
+    form = parse_number_format(cell.number_format)
+    if not (form.spells_names and cell.is_integer() and 0 <= cell < 1e21):
+        return text_of(cell)
+    name = Spelled(form.spell(int(cell)))
+    name.stored = text_of(cell)
+    return name
+
+
+def is_rounded(name: str) -> bool:
+    return bool(_ROUNDED.fullmatch(name))
+
+
+def are_figures(cells: Iterable[object]) -> bool:
+    """Whether most of the first cells that hold anything are numbers."""
+    filled = (cell for cell in cells if cell not in (None, *NO_VALUE, *DASHES))
+    answers = [
+        bool(_FIGURE.fullmatch(cell.strip()[:100]))
+        if isinstance(cell, str)
+        else isinstance(cell, int | float | datetime.timedelta) and not isinstance(cell, bool)
+        for cell in islice(filled, 200)
+    ]
+    return 2 * sum(answers) > len(answers)
+
+
 def flaw_cause(cell: object) -> str:
     """Why an error or an uncalculated formula cannot be used; empty for any other cell."""
     if isinstance(cell, Flaw) and not cell.error:
@@ -46,7 +87,7 @@ def flaw_cause(cell: object) -> str:
 
 def parse_texts(cells: list[object], column: Column) -> tuple[list[str], dict[int, str]]:
     """The texts, and by row index why a cell cannot be used. Such a cell reads as blank."""
-    texts = [text_of(cell) for cell in cells]
+    texts = [_as_shown(cell) if isinstance(cell, Formatted) else text_of(cell) for cell in cells]
     causes = {}
     for index, (cell, text) in enumerate(zip(cells, texts, strict=True)):
         suspect = not isinstance(cell, str) or text.startswith(("#", "Err:"))

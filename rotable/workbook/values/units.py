@@ -158,7 +158,7 @@ def parse_unit(parts: list[str], kind: Kind) -> Unit | None:
     if kind == "hours":
         return _timed(parts, kind)
     if kind in ("time", "rate"):
-        per, others = _whose(parts)
+        per, others = whose(parts)
         unit = _timed(others, kind)
         return replace(unit, per=per) if unit and per else unit
     rest = set(parts) - _FILLERS.get(kind, set()) - {"/"}
@@ -195,7 +195,7 @@ def _fullest(labels: Iterable[str]) -> str:
     return max(labels, key=len, default="")
 
 
-def _whose(parts: list[str]) -> tuple[Literal["", "asset", "unit"], list[str]]:
+def whose(parts: list[str]) -> tuple[Literal["", "asset", "unit"], list[str]]:
     """Take "per aircraft" or "per unit" out of the words."""
     text = re.sub(r"\ba / c\b", "aircraft", " ".join(parts))
     for found in re.finditer(rf"(?:^| )(?:{'|'.join(_PER)}) (?:installed |wind )?(\w+)", text):

@@ -149,7 +149,7 @@ def test_excels_ways_with_text_files(tmp_path):
 
 def test_a_stray_byte_does_not_garble_utf8(tmp_path):
     path = tmp_path / "a.csv"
-    path.write_bytes("item,cost,demand,TAT\nGénérée,1,1,1\n".encode() + b"\xe9,1,1,1\n")
+    path.write_bytes("item,cost,demand/day,TAT\nGénérée,1,1,1\n".encode() + b"\xe9,1,1,1\n")
     assert load(path, assets=10).items == ("Générée", "é")
     assert "line 3" in warning(path, assets=10)
 

@@ -225,7 +225,7 @@ def test_line_numbers_and_second_codes_give_way_to_the_part_number():
 
 def test_an_mtbf_needs_a_unit():
     workbook = with_column("MTBF", [900], "demand_rate", time_unit=None)
-    assert '"MTBF (h)", or add time_unit' in problem(workbook)
+    assert '--column "MTBF=mtbf (h)"' in problem(workbook)
     assert load(workbook, time_unit="hour").failure_rate[0, 0] == approx(10 / 900)
 
 
@@ -277,7 +277,7 @@ def test_bad_mappings():
 
 
 def test_a_list_in_other_words_altogether():
-    rows = [["Teil", "Preis", "Bedarf", "Dauer"], ["P1", 100, 0.1, 5]]
+    rows = [["Osa", "Hinta", "Kysyntä", "Kesto"], ["P1", 100, 0.1, 5]]
     found = problems(book(rows))
     assert len(found) == 4 and all("--column" in text for text in found)
     ours = ["item", "unit_cost", "demand_rate", "repair_time"]

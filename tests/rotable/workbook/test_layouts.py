@@ -86,7 +86,7 @@ def test_a_unit_in_the_row_of_units_is_never_dropped():
 
 def test_what_stands_above_the_table_is_not_ignored_quietly():
     rows = [["Flight hours per year", 2900], ["All times in hours"], [], HEADER, FIRST]
-    settings, hours = load({"Items": rows}, assets=3).warnings
+    settings, hours, *_ = load({"Items": rows}, assets=3).warnings
     assert "row 1" in settings and "--time-unit hour" in hours
 
 

@@ -16,8 +16,8 @@ def test_every_problem_is_listed_at_once_with_the_overload():
         shop=["Bench", None, None, None, "Bnech"],
     )
     assert set(problems(book(items, Shops=[{"shop": "Bench", "servers": 1}]))) == {
-        "Items, row 3 (A1): this item is already in row 2. Keep one of the rows.",
-        "Items, row 4: item is blank. Fill it in, or delete the row.",
+        "Items, row 3 (A1): this item is already in row 2. If each row is another position on the asset, add up their quantities in one row. Delete a row only if it counts the same units again.",
+        "Items, row 4: item is blank. Fill it in.",
         'Items, row 5 (D4): repair_time is "n/a". Enter a number of days, 0 or more.',
         'Items, row 6 (E5): shop "Bnech" is not in Shops. Did you mean "Bench"?',
         "Bench is overloaded: 2.00 servers' worth of work, 1 server. Give it at least 3.",
@@ -50,8 +50,8 @@ def test_no_overload_is_claimed_from_a_faulty_usage():
         ("item", "*", "another name"),
         ("mtbf", 0, "above 0"),
         ("mtbf", 50, "disagree"),
-        ("quantity", 1.5, "a whole number, 1 or more"),
-        ("quantity", 0, "a whole number, 1 or more"),
+        ("quantity", 1.5, "a whole number, 0 or more"),
+        ("quantity", -1, "a whole number, 0 or more"),
         ("quantity", "-", "a whole number"),
         ("needed", 2, "above quantity, which is 1"),
         ("stock", "#N/A", "the error #N/A"),
@@ -168,8 +168,9 @@ def test_bad_rows_of_other_sheets(sheet, rows, expected):
 
 
 def test_a_part_number_that_lost_its_zeros():
-    found = problem(book(parts(item=["00731", "B"]), Stock=[{"item": 731, "stock": 1}]))
-    assert 'Did you mean "00731"?' in found
+    stock = [{"item": 731, "stock": 1}]
+    assert load(book(parts(item=["00731", "B"]), Stock=stock)).stock.tolist() == [[1], [0]]
+    assert "is not in Items" in problem(book(parts(item=["00731", "0731"]), Stock=stock))
 
 
 @pytest.mark.parametrize(

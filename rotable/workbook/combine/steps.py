@@ -9,41 +9,47 @@ from rotable.workbook.assemble.names import EVERY, Names, fold
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.combine import omissions
 from rotable.workbook.combine.basis import price_each, rates_per_unit
+from rotable.workbook.combine.joining import extend
 from rotable.workbook.combine.levels import apply_bill, read_bill
 from rotable.workbook.combine.links import place_links
 from rotable.workbook.combine.owned import settle_owned
 from rotable.workbook.combine.repeats import add_up_repeats
 from rotable.workbook.combine.site_columns import stock_by_site
+from rotable.workbook.parse.filling import refuse_blanks
+from rotable.workbook.parse.successors import successors
 from rotable.workbook.parse.table import Table
 
 _MAY_LOSE_ROWS = ("Stock", "Repairs")
 """Nothing refers to their rows."""
 
 
-def combine(tables: dict[str, Table], further: Sequence[Table], settings: Settings) -> None:
-    """Change `tables` in place. `further` are more sheets of Items or of Stock."""
+def combine(
+    tables: dict[str, Table], further: Sequence[Table], settings: Settings
+) -> dict[str, str]:
+    """Change `tables` in place, and return the successor of each part number that is replaced.
+
+    `further` are more sheets of Items or of Stock.
+    """
     _join(tables, further)
     items, stock = tables["Items"], tables["Stock"]
     from_items = stock_by_site(items)
-    left_out = _settle_items(tables, _fleet_size(tables, settings))
+    replaced = successors(items)
+    left_out = _settle_items(tables, replaced, _fleet_size(tables, settings))
     if from_items:
-        stock.extend(from_items)
+        extend(stock, from_items)
     names = Names(items.text("item"), "item", "")
     for name, table in tables.items():
         if table is items:
             continue
-        gone = np.zeros(len(table), dtype=bool)
-        if name in _MAY_LOSE_ROWS:
-            gone |= omissions.struck_out(table)
-        else:
-            table.name_rows(table.struck, "Struck out, and read all the same")
+        gone = omissions.struck_out(table, may_go=name in _MAY_LOSE_ROWS)
         if "item" in table.sheet.keys:
             gone |= omissions.of_items_left_out(table, names, left_out)
         table.keep(~gone)
     _settle_stock(stock, names, tables["Sites"])
     _settle_fitted(tables["Fitted"], items, names)
     for table in tables.values():
-        table.refuse_blanks()
+        refuse_blanks(table)
+    return {old: new for old, new in replaced.items() if names.find(old) < 0}
 
 
 def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> None:
@@ -53,12 +59,13 @@ def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> None:
         if table.sheet.name == "Items":
             price_each(table)
         elif by_site := stock_by_site(table):
-            table.keep(np.zeros(len(table), dtype=bool), report=True)
+            table.keep(np.ones(len(table), dtype=bool))
+            table.select([])
             table.own = []
-            table.extend(by_site)
+            extend(table, by_site)
         settle_owned(table)
         if table is not whole:
-            whole.extend(table)
+            extend(whole, table)
 
 
 def _fleet_size(tables: Mapping[str, Table], settings: Settings) -> float:
@@ -67,10 +74,11 @@ def _fleet_size(tables: Mapping[str, Table], settings: Settings) -> float:
     return float(stated if "assets" in settings.overridden else listed[0] or listed[1] or stated)
 
 
-def _settle_items(tables: Mapping[str, Table], assets: float) -> Names:
+def _settle_items(tables: Mapping[str, Table], replaced: Mapping[str, str], assets: float) -> Names:
     """Returns the names of the rows that are left out."""
     items, structure = tables["Items"], tables["Structure"]
     gone = omissions.struck_out(items) | omissions.not_fitted(tables)
+    gone |= omissions.superseded(items, structure, replaced, gone)
     bill = None if len(structure) else read_bill(items)
     rates_per_unit(items, bill.fitted if bill else items.number("quantity", 1), assets)
     links = []
@@ -78,8 +86,8 @@ def _settle_items(tables: Mapping[str, Table], assets: float) -> Names:
         parts: Bools = bill.with_parts(gone) | (bill.fitted == 0)
         links = apply_bill(items, bill, ~parts & ~bill.heading)
         if bill.column.used:
-            items.name_rows(parts & ~gone, "Left out with the assembly that holds them")
-            items.name_rows(bill.heading & ~parts, "Left out as the heading of a group")
+            items.name_rows(parts & ~gone, omissions.WITH_ASSEMBLY)
+            items.name_rows(bill.heading & ~parts, "left out as the heading of a group.")
             gone = parts | bill.heading
     gone = omissions.with_their_parts(items, structure, gone)
     left_out = [name for name, out in zip(items.text("item"), gone, strict=True) if out]

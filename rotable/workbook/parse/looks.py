@@ -1,0 +1,42 @@
+"""What a person sees in a sheet and its values do not say: struck-out and hidden rows."""
+
+import numpy as np
+
+from rotable.workbook.base.findings import quoted
+from rotable.workbook.parse.table import Table
+from rotable.workbook.recognise.binding import Binding
+from rotable.workbook.recognise.body import Body
+from rotable.workbook.recognise.layout import Layout
+
+STRUCK, HIDDEN = "struck out", "hidden"
+"""Flags of a table's rows."""
+
+
+def note_looks(table: Table, layout: Layout, body: Body, binding: Binding) -> None:
+    grid = layout.grid
+    taken = {index: name for name, indices in binding.taken.items() for index in indices}
+    if grid.hidden_rows:
+        table.flags[HIDDEN] = np.isin(table.rows, list(grid.hidden_rows))
+    for index in sorted(grid.hidden_columns & set(taken)):
+        if not table.blank(taken[index]).all():
+            table.decide(f"the column {quoted(layout.headers[index])} is hidden, and is read.")
+    if not grid.struck or not taken:
+        return
+    struck = np.array(
+        [[(number, index) in grid.struck for index in taken] for number in table.rows], dtype=bool
+    ).reshape(len(table), len(taken))
+    filled = np.array(
+        [[row[index] != "" for index in taken] for row in body.rows], dtype=bool
+    ).reshape(struck.shape)
+    named = struck[:, [name in (*table.sheet.keys, "description") for name in taken.values()]]
+    # An old number or an old price may be struck out in a row that still counts.
+    whole = named.any(axis=1) & (2 * struck.sum(axis=1) > filled.sum(axis=1))
+    table.flags[STRUCK] = whole
+    headers = [layout.headers[index] for index in taken]
+    table.guess(
+        struck.any(axis=1) & ~whole,
+        lambda row: (
+            f"{headers[struck[row].argmax()]} is struck out, and is read all the same. "
+            "If the row does not count, strike out all of it."
+        ),
+    )
