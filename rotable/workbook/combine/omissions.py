@@ -6,8 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from queues.runtime.arrays import Bools
+from rotable.workbook.assemble.items import RATE_COLUMNS
 from rotable.workbook.assemble.names import UNKNOWN, Names
-from rotable.workbook.base.findings import brief, quoted
+from rotable.workbook.base.findings import brief, quoted, row_list
 from rotable.workbook.parse.looks import HIDDEN, STRUCK
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
@@ -21,7 +22,7 @@ _NOT_FITTED = re.compile(
 )
 _OUT_OF_USE = re.compile(
     r"\b(?:super[sc]e?eded|s/s by|replaced by|obsolete|deleted|cancell?ed|inactive|withdrawn"
-    r"|discontinued|do not (?:use|order|buy)|no longer (?:used|fitted)|not (?:used|fitted|installed)"
+    r"|discontinued|do not (?:use|order|buy)|(?:no longer|not) (?:used|fitted|installed)"
     r"|alternat(?:e|ive) (?:to|for|of)|ersetzt|entfällt|entfallen|gelöscht|remplacée? par"
     r"|obsolète|sustituid[oa]|obsolet[oa]?)\b",
     re.IGNORECASE,
@@ -49,14 +50,17 @@ def superseded(items: Table, structure: Table, replaced: Mapping[str, str], gone
     names = items.text("item")
     in_use = {name for name, out in zip(names, gone, strict=True) if not out}
     old: Bools = np.array([replaced.get(name) in in_use for name in names], dtype=bool) & ~gone
-    for row in np.flatnonzero(old)[:3].tolist():
+    counts = [items.number(name) > 0 for name in (*RATE_COLUMNS, "cause_share", "stock")]
+    telling = old & np.logical_or.reduce(counts)
+    for row in np.flatnonzero(telling)[:3].tolist():
         items.findings.guess(
-            f"{items.place(row)}: it is replaced by {brief(replaced[names[row]])}, and so "
-            "left out. "
-            "Its own rate is not added, and its stock is not counted. Its history, if any, "
-            "is handed on."
+            f"{items.place(row)}: it is replaced by {brief(replaced[names[row]])}, and so left "
+            "out. Its own rate is not added, nor is its stock."
         )
-    items.name_rows(old & (old.cumsum() > 3), "replaced too, and so left out.")
+    items.name_rows(telling & (telling.cumsum() > 3), "replaced too, and so left out.")
+    if old.any():
+        rows = [items.rows[row] for row in np.flatnonzero(old)]
+        items.notes.append(f"Left out as replaced by another item: {row_list(rows)}.")
     assemblies = {*items.text("parent"), *structure.text("parent")}
     heirs = {
         new: name

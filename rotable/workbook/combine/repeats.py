@@ -101,7 +101,8 @@ class _Adder:
         else:
             self._agree(rows, self._add_stock(rows) if of_stock else self._add_positions(rows))
             how = series([quoted(column.header) for column in telling] or ["their sheet"], "or")
-            done = f"these differ in {how}, so their {'stock is' if of_stock else 'quantities are'} added up."
+            what = "stock is" if of_stock else "quantities are"
+            done = f"these differ in {how}, so their {what} added up."
             self.added.setdefault(done, []).extend(rows * (rows[1] not in self.causes))
             for column in telling:
                 column.used = True

@@ -95,7 +95,8 @@ ITEMS = Sheet(
             "Qty per Shipset, Shipset Qty, Installed Qty, Fitted Qty",
             unlike="order ordered reorder min minimum max maximum total fleet recommended stock "
             "removed issued used sold scrapped repaired repair available reserved economic",
-            lookalikes="Qty Needed, Qty Required, Fitted, Installed, Per Aircraft, Per Asset, Per System, Count",
+            lookalikes="Qty Needed, Qty Required, Fitted, Installed, Per Aircraft, "
+            "Per Asset, Per System, Count",
         ),
         Column(
             "needed",

@@ -37,7 +37,9 @@ UNCALCULATED = "Items, row 2 (P1): stock is a formula that was never calculated.
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
 def test_a_messy_workbook_saved_by_libreoffice(kind):
     fleet = load(FIXTURES / f"messy.{kind}")
-    assert (fleet.items, fleet.currency, fleet.warnings) == (("00731", "731", "NA"), "EUR", ())
+    assert (fleet.items, fleet.currency) == (("00731", "731", "NA"), "EUR")
+    (shelf,) = fleet.warnings
+    assert '"On hand" is taken as all the spares' in shelf
     assert fleet.source.own_sheets == {"Cover": [[], [None, "A made-up parts list"]]}
     assert fleet.source.sheets["Items"].rows == [7, 8, 10]
     assert fleet.unit_cost.tolist() == [1200, 350.5, 80]
