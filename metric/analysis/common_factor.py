@@ -7,40 +7,40 @@ from functools import cached_property
 import numpy as np
 
 from metric.analysis.factors import Factor, log_mean_exp
+from metric.pipelines.rows import Rows
 from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.common_factor import CommonFactor
 
 
 @dataclass(frozen=True, eq=False)
 class RankCorrelation:
-    """Methods take the values of all of a model's factors, and answer for all of its sites."""
+    """Methods take the values of all of a model's factors, and answer by row of availability."""
 
     link: CommonFactor
     factors: dict[int, Factor]
     """Each rank's factor, by its place among the model's."""
-    sites: int
-    node_site: Ints
+    rows: Rows
 
     def correlation(self, values: list[Floats]) -> Floats:
-        """[site]: the log of the ranks' joint availability over the product of their own."""
+        """[row]: the log of the ranks' joint availability over the product of their own."""
         chance = self.link.probability[:, None]
         together = log_mean_exp(np.sum(self._relative(values), axis=0), chance)
         logs = self._shared_logs(values)
         relative = logs - log_mean_exp(logs.swapaxes(0, 1), chance[:, :, None])[:, None]
-        return together - self._by_site(log_mean_exp(relative.sum(axis=0), chance))
+        return together - self._by_row(log_mean_exp(relative.sum(axis=0), chance))
 
     def covariance(self, values: list[Floats]) -> Floats:
-        """[site]: the sum of Cov(u_i, u_j) over pairs of items in different ranks."""
-        down = np.zeros((len(self.factors), len(self.link.probability), self.sites))
+        """[row]: the sum of Cov(u_i, u_j) over pairs of items in different ranks."""
+        down = np.zeros((len(self.factors), len(self.link.probability), self.rows.of_assets))
         for rank, (factor, given, value) in enumerate(self._ranks(values)):
-            down[rank][:, factor.sites] = given @ factor.by_site(-np.expm1(value))
+            down[rank][:, factor.reach.rows] = given @ factor.reach.by_row(-np.expm1(value))
         itself = self._across_ranks(-np.expm1(self._shared_logs(values)))
-        return self._across_ranks(down) - self._by_site(itself)
+        return self._across_ranks(down) - self._by_row(itself)
 
-    def tilts(self, values: list[Floats], site_weight: Floats) -> dict[int, Floats]:
+    def tilts(self, values: list[Floats], row_weight: Floats) -> dict[int, Floats]:
         """By factor: how much likelier each scenario is, given that the other ranks are up."""
-        share = site_weight / site_weight.sum()
-        served = np.unique(np.concatenate([factor.sites for factor in self.factors.values()]))
+        share = row_weight / row_weight.sum()
+        served = np.unique(np.concatenate([factor.reach.rows for factor in self.factors.values()]))
         logs = self._relative(values) @ share / (share[served].sum() + 1e-300)
         others = logs.sum(axis=0) - logs
         states = self.link.probability * np.exp(others - others.max(axis=1, keepdims=True))
@@ -57,37 +57,43 @@ class RankCorrelation:
 
     @cached_property
     def _shared(self) -> Ints:
-        """The fitted nodes that several ranks affect: an assembly is in one, its part in another.
+        """The terms that several ranks affect: an assembly is in one, its part in another.
 
         That one item runs short for two reasons at once is no correlation between items, and so
         is taken out.
         """
-        fitted = [factor.affected[factor.fitted] for factor in self.factors.values()]
-        nodes, ranks = np.unique(np.concatenate(fitted), return_counts=True)
-        return np.asarray(nodes[ranks > 1])
+        affected = [_terms(factor) for factor in self.factors.values()]
+        terms, ranks = np.unique(np.concatenate(affected), return_counts=True)
+        return np.asarray(terms[ranks > 1])
 
     def _shared_logs(self, values: list[Floats]) -> Floats:
-        """[rank, state, shared node]: log E[1 − u], or 0 where the rank does not affect it."""
+        """[rank, state, shared term]: log E[1 − u], or 0 where the rank does not affect it."""
         logs = np.zeros((len(self.factors), len(self.link.probability), len(self._shared)))
         for rank, (factor, given, value) in enumerate(self._ranks(values) if logs.size else ()):
             _, mine, shared = np.intersect1d(
-                factor.affected[factor.fitted], self._shared, True, return_indices=True
+                _terms(factor), self._shared, True, return_indices=True
             )
             logs[rank][:, shared] = log_mean_exp(value[:, None, mine], given.T[:, :, None])
         return logs
 
-    def _by_site(self, by_shared: Floats) -> Floats:
-        return np.bincount(self.node_site[self._shared], by_shared, self.sites).astype(float)
+    def _by_row(self, by_shared: Floats) -> Floats:
+        return np.bincount(
+            self.rows.terms.row[self._shared], by_shared, self.rows.of_assets
+        ).astype(float)
 
     def _relative(self, values: list[Floats]) -> Floats:
-        """[rank, state, site]: the log of a rank's availability in a state, over its mean."""
-        logs = np.zeros((len(self.factors), len(self.link.probability), self.sites))
+        """[rank, state, row]: the log of a rank's availability in a state, over its mean."""
+        logs = np.zeros((len(self.factors), len(self.link.probability), self.rows.of_assets))
         for rank, (factor, given, value) in enumerate(self._ranks(values)):
-            by_state = log_mean_exp(factor.by_site(value)[:, None], given.T[:, :, None])
+            by_state = log_mean_exp(factor.reach.by_row(value)[:, None], given.T[:, :, None])
             mean = log_mean_exp(by_state, self.link.probability[:, None])
-            logs[rank][:, factor.sites] = by_state - mean
+            logs[rank][:, factor.reach.rows] = by_state - mean
         return logs
 
     def _ranks(self, values: list[Floats]) -> Iterator[tuple[Factor, Floats, Floats]]:
         for (place, factor), given in zip(self.factors.items(), self.link.given, strict=True):
             yield factor, given, values[place]
+
+
+def _terms(factor: Factor) -> Ints:
+    return factor.reach.terms[factor.reach.coupled]

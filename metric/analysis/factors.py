@@ -1,7 +1,7 @@
 """The correlation that one shop, or one rank of it, causes between items.
 
 Each factor is varied alone, with all others mixed, and the corrections multiply. `value` is always
-log E[1 − u] by [scenario, fitted node that the factor affects].
+log E[1 − u] by [scenario, term of availability that the factor affects].
 """
 
 from abc import ABC, abstractmethod
@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from metric.fleet.supply_graph import SupplyGraph
+from metric.pipelines.rows import Rows
 from queues.runtime.arrays import Floats, Ints
 
 
@@ -22,54 +23,96 @@ def log_mean_exp(logs: Floats, weight: Floats) -> Floats:
     return np.asarray(top + np.log((weight * np.exp(logs - top)).sum(axis=0)))
 
 
+class Reach:
+    """Nodes whose local pipelines move together (`members`), and all that they affect."""
+
+    def __init__(self, network: SupplyGraph, rows: Rows, members: Ints) -> None:
+        self.members = members
+        below = network.downstream[members]
+        self.nodes: Ints = np.unique(below.indices).astype(np.int64)
+        self.by_member = sparse.csr_array(
+            (np.ones(below.nnz), np.searchsorted(self.nodes, below.indices), below.indptr)
+        )
+        """[member, place in `nodes`]."""
+        first, count = rows.term_start[self.nodes], np.diff(rows.term_start)[self.nodes]
+        self.term_node: Ints = np.repeat(np.arange(len(count)), count)
+        """For each of `terms`, its node's place in `nodes`."""
+        self.terms: Ints = (
+            np.arange(count.sum()) + (first - np.cumsum(count) + count)[self.term_node]
+        )
+        self.coupled: Ints = np.flatnonzero(rows.terms.row[self.terms] < rows.of_assets)
+        """The places in `terms` of those of availability."""
+        self.rows, self.row = np.unique(
+            rows.terms.row[self.terms[self.coupled]], return_inverse=True
+        )
+        """Their rows, and each one's place among those."""
+        size = len(self.coupled)
+        self._adder = sparse.csr_array(
+            (np.ones(size), (self.row, np.arange(size))), shape=(len(self.rows), size)
+        )
+
+    def by_row(self, value: Floats) -> Floats:
+        """Add up the last axis within each of `rows`."""
+        return np.asarray(self._adder @ value.T).T
+
+    @cached_property
+    def own_by_row(self) -> tuple[Ints, Ints, sparse.csr_array]:
+        """Each member with each row that it affects, and the terms through which."""
+        reach, rows = self.by_member[:, self.term_node[self.coupled]].tocoo(), len(self.rows)
+        cell = reach.row.astype(np.int64) * rows + self.row[reach.col]
+        pairs, pair = np.unique(cell, return_inverse=True)
+        own = sparse.csr_array((reach.data, (pair, reach.col)), (len(pairs), len(self.coupled)))
+        return pairs // rows, pairs % rows, own
+
+
+def reach_of(network: SupplyGraph, rows: Rows, members: Ints) -> Reach:
+    """Kept, because a search changes few of the shops at a time."""
+    if (key := (rows, members.tobytes())) not in network.memo:
+        network.memo[key] = Reach(network, rows, members)
+    reach: Reach = network.memo[key]
+    return reach
+
+
 class Factor(ABC):
-    """Nodes whose own counts move together (`members`), and the nodes that they affect."""
+    """The chances of the scenarios of some nodes, and what follows from them."""
 
     probability: Floats
     """[scenario, affected node], or [scenario, 1] where it is the same for all."""
 
-    def __init__(self, network: SupplyGraph, members: Ints, case_start: Ints) -> None:
-        self.members = members
-        reach = network.downstream[members]
-        self.affected: Ints = np.unique(reach.indices).astype(np.int64)
-        self.first_case = np.full(len(self.affected), -1)
-        self.first_case[np.searchsorted(self.affected, members)] = case_start[members]
-        self.fitted: Ints = np.flatnonzero(network.asset_share[self.affected] > 0)
-        """Places in `affected`."""
-        nodes = self.affected[self.fitted]
-        self.sites, self._site = np.unique(network.site[nodes], return_inverse=True)
-        self._by_site = sparse.csr_array((np.ones(len(nodes)), (self._site, np.arange(len(nodes)))))
-        self._reach = sparse.csr_array(
-            (np.ones(reach.nnz), np.searchsorted(self.affected, reach.indices), reach.indptr)
-        )
+    def __init__(self, reach: Reach, component_start: Ints) -> None:
+        self.reach, members = reach, reach.members
+        self.first_component = np.full(len(reach.nodes), -1)
+        self.first_component[np.searchsorted(reach.nodes, members)] = component_start[members]
 
     @property
     def couples(self) -> bool:
-        """Whether it makes any two items at one site run short together."""
-        return len(self.fitted) > len(self.sites)
+        """Whether it makes any two items of one row run short together."""
+        return len(self.reach.coupled) > len(self.reach.rows)
 
-    def by_site(self, value: Floats) -> Floats:
-        """Add up the last axis within each of `sites`."""
-        return np.asarray(self._by_site @ value.T).T
-
-    def correlation(self, value: Floats) -> Floats:
-        """[site]: the log of E[Π(1 − u)] over Π E[1 − u]."""
-        alone = log_mean_exp(value, self.fitted_probability)
-        return self._log_joint(value) - self.by_site(alone)
-
-    def covariance(self, value: Floats) -> Floats:
-        """[site]: the sum of Cov(u_i, u_j) over pairs of items."""
-        chance, up = self.fitted_probability, np.exp(value)
-        swing = up - (chance * up).sum(axis=0)
-        return (self._variance(swing) - self.by_site((chance * swing**2).sum(axis=0))) / 2
+    @cached_property
+    def term_probability(self) -> Floats:
+        """As `probability`, by affected term."""
+        shared = self.probability.shape[1] == 1
+        return self.probability if shared else self.probability[:, self.reach.term_node]
 
     @property
-    def fitted_probability(self) -> Floats:
+    def _coupled_probability(self) -> Floats:
         shared = self.probability.shape[1] == 1
-        return self.probability if shared else self.probability[:, self.fitted]
+        return self.probability if shared else self.term_probability[:, self.reach.coupled]
+
+    def correlation(self, value: Floats) -> Floats:
+        """[row]: the log of E[Π(1 − u)] over Π E[1 − u]."""
+        alone = log_mean_exp(value, self._coupled_probability)
+        return self._log_joint(value) - self.reach.by_row(alone)
+
+    def covariance(self, value: Floats) -> Floats:
+        """[row]: the sum of Cov(u_i, u_j) over pairs of items."""
+        chance, up = self._coupled_probability, np.exp(value)
+        swing = up - (chance * up).sum(axis=0)
+        return (self._variance(swing) - self.reach.by_row((chance * swing**2).sum(axis=0))) / 2
 
     @abstractmethod
-    def tilt(self, value: Floats, site_weight: Floats) -> Floats:
+    def tilt(self, value: Floats, row_weight: Floats) -> Floats:
         """[member, scenario]: each scenario's odds, given that no other member's part is missing.
 
         Under these odds, what one more spare adds to its own item's availability is what it
@@ -81,45 +124,37 @@ class Factor(ABC):
 
     @abstractmethod
     def _variance(self, swing: Floats) -> Floats:
-        """[site]: the variance of the sum of terms with mean zero."""
+        """[row]: the variance of the sum of terms with mean zero."""
 
-    def _shares(self, site_weight: Floats) -> Floats:
-        weight = site_weight[self.sites] + 1e-300
+    def _shares(self, row_weight: Floats) -> Floats:
+        weight = row_weight[self.reach.rows] + 1e-300
         return np.asarray(weight / weight.sum())
 
 
 class ScenarioFactor(Factor):
     """Given the scenario, the members are independent."""
 
-    def __init__(
-        self, network: SupplyGraph, members: Ints, case_start: Ints, chance: Floats
-    ) -> None:
-        super().__init__(network, members, case_start)
+    def __init__(self, reach: Reach, component_start: Ints, chance: Floats) -> None:
+        super().__init__(reach, component_start)
         self.probability = chance[:, None]
 
     def _log_joint(self, value: Floats) -> Floats:
-        return log_mean_exp(self.by_site(value), self.probability)
+        return log_mean_exp(self.reach.by_row(value), self.probability)
 
     def _variance(self, swing: Floats) -> Floats:
-        return np.asarray(self.probability[:, 0] @ self.by_site(swing) ** 2)
+        return np.asarray(self.probability[:, 0] @ self.reach.by_row(swing) ** 2)
 
-    def tilt(self, value: Floats, site_weight: Floats) -> Floats:
-        # Site by site: a mean of logs would let one hopeless site drown the others.
-        member, site, own = self._own_by_site
-        others = self.by_site(value).T[site] - own @ value.T
+    def tilt(self, value: Floats, row_weight: Floats) -> Floats:
+        # Row by row: a mean of logs would let one hopeless site drown the others.
+        member, row, own = self.reach.own_by_row
+        others = self.reach.by_row(value).T[row] - own @ value.T
         odds = self.probability[:, 0] * np.exp(others - others.max(axis=1, keepdims=True))
-        odds *= (self._shares(site_weight)[site] / odds.sum(axis=1))[:, None]
-        first = np.searchsorted(member, np.arange(len(self.members)))
-        return np.asarray(np.add.reduceat(odds, first))
-
-    @cached_property
-    def _own_by_site(self) -> tuple[Ints, Ints, sparse.csr_array]:
-        """Each member with each site that it affects, and the fitted nodes through which."""
-        reach = self._reach[:, self.fitted].tocoo()
-        cell = reach.row.astype(np.int64) * len(self.sites) + self._site[reach.col]
-        pairs, pair = np.unique(cell, return_inverse=True)
-        own = sparse.csr_array((reach.data, (pair, reach.col)), (len(pairs), len(self.fitted)))
-        return pairs // len(self.sites), pairs % len(self.sites), own
+        odds *= (self._shares(row_weight)[row] / odds.sum(axis=1))[:, None]
+        # A member that keeps no asset down keeps the plain chances.
+        tilted = np.tile(self.probability[:, 0], (len(self.reach.members), 1))
+        first = np.flatnonzero(np.diff(member, prepend=-1))
+        tilted[member[first]] = np.add.reduceat(odds, first)
+        return tilted
 
 
 class JointFactor(Factor):
@@ -128,20 +163,19 @@ class JointFactor(Factor):
     No node depends on two members, so one pass gives each member's effect at each count.
     """
 
-    def __init__(
-        self, network: SupplyGraph, members: Ints, case_start: Ints, chance: Floats
-    ) -> None:
-        super().__init__(network, members, case_start)
+    def __init__(self, reach: Reach, component_start: Ints, chance: Floats) -> None:
+        super().__init__(reach, component_start)
         self._chance = chance / chance.sum()
-        self._owner = self._reach.argmax(axis=0)
-        self.marginal = np.zeros((len(members), max(chance.shape)))
+        owner = reach.by_member.argmax(axis=0)
+        self._owner = owner[reach.term_node[reach.coupled]]
+        self.marginal = np.zeros((len(reach.members), max(chance.shape)))
         for axis, size in enumerate(chance.shape):
             self.marginal[axis, :size] = self._contract([np.ones(n) for n in chance.shape], axis)
-        self.probability = self.marginal[self._owner].T
+        self.probability = self.marginal[owner].T
 
-    def _tables(self, value: Floats, site: int) -> list[Floats]:
-        """For each member, the sum at one site of the values that it affects, by its count."""
-        owner = np.where(self._site == site, self._owner[self.fitted], -1)
+    def _tables(self, value: Floats, row: int) -> list[Floats]:
+        """For each member, the sum in one row of the values that it affects, by its count."""
+        owner = np.where(self.reach.row == row, self._owner, -1)
         return [value[:n, owner == axis].sum(axis=1) for axis, n in enumerate(self._chance.shape)]
 
     def _contract(self, vectors: list[Floats], keep: int) -> Floats:
@@ -153,29 +187,29 @@ class JointFactor(Factor):
         return rest
 
     def _log_joint(self, value: Floats) -> Floats:
-        logs = np.empty(len(self.sites))
-        for site in range(len(self.sites)):
-            tables = self._tables(value, site)
+        logs = np.empty(len(self.reach.rows))
+        for row in range(len(logs)):
+            tables = self._tables(value, row)
             up = [np.exp(table - table.max()) for table in tables]
             scale = sum(table.max() for table in tables)
-            logs[site] = scale + np.log(max(self._contract(up, 0) @ up[0], 1e-300))
+            logs[row] = scale + np.log(max(self._contract(up, 0) @ up[0], 1e-300))
         return logs
 
     def _variance(self, swing: Floats) -> Floats:
-        variance = np.zeros(len(self.sites))
-        for site in range(len(self.sites)):
-            tables = self._tables(swing, site)
+        variance = np.zeros(len(self.reach.rows))
+        for row in range(len(variance)):
+            tables = self._tables(swing, row)
             for axis, table in enumerate(tables):
-                variance[site] += self.marginal[axis, : len(table)] @ table**2
+                variance[row] += self.marginal[axis, : len(table)] @ table**2
             for pair in combinations(range(len(tables)), 2):
                 vectors = [t if a in pair else np.ones(len(t)) for a, t in enumerate(tables)]
-                variance[site] += 2 * self._contract(vectors, 0) @ vectors[0]
+                variance[row] += 2 * self._contract(vectors, 0) @ vectors[0]
         return variance
 
-    def tilt(self, value: Floats, site_weight: Floats) -> Floats:
+    def tilt(self, value: Floats, row_weight: Floats) -> Floats:
         tilted = np.zeros_like(self.marginal)
-        for site, share in enumerate(self._shares(site_weight)):
-            up = [np.exp(table - table.max()) + 1e-60 for table in self._tables(value, site)]
+        for row, share in enumerate(self._shares(row_weight)):
+            up = [np.exp(table - table.max()) + 1e-60 for table in self._tables(value, row)]
             for axis, size in enumerate(self._chance.shape):
                 given = self._contract(up, axis)
                 tilted[axis, :size] += share * given / given.sum()

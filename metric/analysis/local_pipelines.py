@@ -1,82 +1,106 @@
-"""Each node's own count: the units on their way, which are Poisson, and those in its shop."""
+"""Each node's local pipeline: the units on their way, and those in its shop."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from metric.analysis.factors import Factor, JointFactor, ScenarioFactor
-from metric.fleet.supply_graph import SupplyGraph
+from metric.analysis.factors import Factor, JointFactor, ScenarioFactor, reach_of
+from metric.fleet.turnaround import turnaround
+from metric.pipelines.compound import exact_pipelines
+from metric.pipelines.graph import Components
 from metric.pipelines.layout import starts
-from metric.pipelines.propagation import Components
+from metric.pipelines.rows import Rows
 from metric.shops.solver import JointCounts, ShopSolver, SolvedShop
-from queues.runtime.arrays import Ints
+from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.congestion import Congestion
 
 
 class LocalPipelines:
-    """The `cases` of every node with their `weight`, and the `factors` that tie them together.
+    """Every node's `components` with their `weight`, and the `factors` that tie them together.
 
-    Without `scenarios`, each node has one case: a Poisson count with the shop's mean.
+    Unless the measure models queues, each node has one component, with the shop's mean.
     """
 
-    def __init__(
-        self,
-        network: SupplyGraph,
-        shops: ShopSolver,
-        solved: dict[int, SolvedShop],
-        scenarios: bool,
-    ) -> None:
-        on_the_way = network.flow.in_transit[network.item, network.site]
-        self._on_the_way, self._scenarios = on_the_way, scenarios
+    def __init__(self, shops: ShopSolver, solved: dict[int, SolvedShop], rows: Rows) -> None:
+        network = self._network = shops.network
+        self._scenarios = rows.measure.shops == "queues"
+        self._on_the_way = network.flow.in_transit[network.item, network.site]
         in_shop, waiting = shops.arrival_rate * shops.repair_time, np.zeros(network.size)
         groups = []
         for shop, solution in solved.items():
             members = shops.members[shop]
             in_shop[members] = solution.mean
             waiting[members] = shops.arrival_rate[members] * solution.wait
-            groups += [(members[group.members], group) for group in solution.groups if scenarios]
+            groups += [(members[group.members], group) for group in solution.groups]
+        groups = groups if self._scenarios else []
         count = self._count = np.ones(network.size, dtype=np.int64)
         for nodes, group in groups:
             chance = group.chance if isinstance(group, JointCounts) else group.probability
             count[nodes] = max(chance.shape)
-        start, mean = starts(count), np.repeat(on_the_way + in_shop, count)
-        cases = self.cases = Components(
-            start, np.zeros(len(mean), dtype=np.int64), mean, mean.copy()
+        mean = self._on_the_way + in_shop
+        self._excess = self._excess_variance(mean)
+        exact, start = exact_pipelines(network), starts(count)
+        self.components = Components(
+            start=start,
+            shift=np.zeros(start[-1], dtype=np.int64),
+            mean=np.repeat(mean, count),
+            variance=np.repeat(mean + self._excess, count),
+            exact_start=exact.start,
+            exact=exact.chance,
         )
-        self.weight, self._waiting = np.ones(len(mean)), np.repeat(waiting, count)
-        self.factors: list[Factor] = []
-        for nodes, group in groups:
-            scenario = np.arange(count[nodes[0]])
-            at, moving = start[nodes, None] + scenario, on_the_way[nodes, None]
-            if isinstance(group, JointCounts):
-                self.factors.append(exact := JointFactor(network, nodes, start, group.chance))
-                cases.shift[at], self.weight[at] = scenario, exact.marginal
-                cases.mean[at] = cases.variance[at] = moving
-            else:
-                self.factors.append(ScenarioFactor(network, nodes, start, group.probability))
-                cases.mean[at], cases.variance[at] = group.mean + moving, group.variance + moving
-                self.weight[at], self._waiting[at] = group.probability, group.waiting
+        self.weight, self._waiting = np.ones(start[-1]), np.repeat(waiting, count)
+        self.factors: list[Factor] = [self._factor(rows, *group) for group in groups]
+
+    def _excess_variance(self, mean: Floats) -> Floats:
+        """[node]: what bursts and an uncertain rate add, apart from their effect on queues."""
+        network = self._network
+        excess = (network.rate_cv * mean) ** 2
+        if (network.vmr > 1).any():
+            excess += (network.vmr - 1) * network.demand * turnaround(network).overlap
+        return excess
+
+    def _factor(self, rows: Rows, nodes: Ints, group: Congestion | JointCounts) -> Factor:
+        """Put a group's scenarios in its nodes' components."""
+        components, scenario = self.components, np.arange(self._count[nodes[0]])
+        at, reach = components.start[nodes, None] + scenario, reach_of(self._network, rows, nodes)
+        if isinstance(group, JointCounts):
+            exact = JointFactor(reach, components.start, group.chance)
+            components.shift[at], self.weight[at] = scenario, exact.marginal
+            components.mean[at] = components.variance[at] = self._on_the_way[nodes, None]
+            return exact
+        self._put(components, nodes, group.mean, group.variance)
+        self.weight[at], self._waiting[at] = group.probability, group.waiting
+        return ScenarioFactor(reach, components.start, group.probability)
+
+    def _put(self, components: Components, nodes: Ints, mean: Floats, variance: Floats) -> None:
+        at = components.start[nodes, None] + np.arange(mean.shape[1])
+        moving = self._on_the_way[nodes, None]
+        components.mean[at] = mean + moving
+        components.variance[at] = variance + moving + self._excess[nodes, None]
 
     def changed(self, ranks: Iterable[tuple[Ints, Congestion]]) -> Components:
         """With other counts in the same scenarios, for some ranks and their nodes."""
-        cases = self.cases._replace(
-            mean=self.cases.mean.copy(), variance=self.cases.variance.copy()
+        components = self.components._replace(
+            mean=self.components.mean.copy(), variance=self.components.variance.copy()
         )
         for nodes, group in ranks:
             mean, variance = group.mean, group.variance
             if not self._scenarios:
                 mean = variance = (mean @ group.probability)[:, None]
-            at = cases.start[nodes, None] + np.arange(mean.shape[1])
-            moving = self._on_the_way[nodes, None]
-            cases.mean[at], cases.variance[at] = mean + moving, variance + moving
-        return cases
+            self._put(components, nodes, mean, variance)
+        return components
 
     def congested(self) -> Components:
-        """One case a node: its count as a waiting job finds it."""
-        first, mean = self.cases.start[:-1], self.cases.shift + self.cases.mean
+        """One component a node: its count as a waiting job finds it."""
+        components = self.components
+        first, mean = components.start[:-1], components.shift + components.mean
         weight = self.weight * (self._waiting + 1e-100)
         weight /= np.repeat(np.add.reduceat(weight, first), self._count)
         centre = np.add.reduceat(weight * mean, first)
-        spread = (mean - np.repeat(centre, self._count)) ** 2 + self.cases.variance
-        nodes = np.arange(len(first) + 1)
-        return Components(nodes, 0 * first, centre, np.add.reduceat(weight * spread, first))
+        spread = (mean - np.repeat(centre, self._count)) ** 2 + components.variance
+        return components._replace(
+            start=np.arange(len(first) + 1),
+            shift=0 * first,
+            mean=centre,
+            variance=np.add.reduceat(weight * spread, first),
+        )

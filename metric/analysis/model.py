@@ -1,4 +1,4 @@
-"""One fleet with its priorities and servers, ready to rate any stock on one measure."""
+"""One fleet with its priorities and servers, ready to evaluate any stock on one measure."""
 
 import threading
 from dataclasses import dataclass
@@ -14,17 +14,10 @@ from metric.fleet.fleet import Fleet
 from metric.fleet.flow import overloads
 from metric.fleet.measures import Measure
 from metric.pipelines import propagation
+from metric.pipelines.graph import Components, Distributions
 from metric.pipelines.layout import WORK_ROWS, lay_out, new_distributions, work_width
-from metric.pipelines.propagation import (
-    EBO,
-    ENDLESS,
-    MEAN,
-    STOCKOUT,
-    VALUE,
-    Components,
-    Distributions,
-    Scratch,
-)
+from metric.pipelines.propagation import EBO, ENDLESS, MEAN, STATISTICS, STOCKOUT, Scratch
+from metric.pipelines.rows import rows_of
 from metric.shops.batch_shop import AwaitingParts
 from metric.shops.solver import ShopSolver, SolvedShop
 from metric.threads import each
@@ -33,194 +26,204 @@ from queues.scenarios.congestion import Congestion
 
 
 @dataclass(frozen=True, eq=False)
+class Propagation:
+    """One stock's pipelines, averaged over the scenarios."""
+
+    value: Floats
+    """[term]."""
+    statistics: Floats
+    """[node, statistic], as `propagation.describe` writes them, where they were asked for."""
+    factor_values: list[Floats]
+    """For each factor, the values by [scenario, term of availability]."""
+    awaiting: AwaitingParts | None
+    """How this stock holds assemblies back, where that changes a shop's queue."""
+    components: Components
+    """Of each node's local pipeline, under `awaiting`."""
+
+
+@dataclass(frozen=True, eq=False)
 class Evaluation:
     """One stock on one measure, of which more is always better."""
 
     level: float
-    site_level: Floats
-    site_value: Floats
-    """[site]: `site_level`, or its log where items multiply."""
-    statistics: Floats
-    """[node, statistic], as `pipelines.describe` writes them."""
-    covariance: Floats
-    """[site]: the sum of Cov(u_i, u_j) over pairs of items, where it was asked for."""
-    held: AwaitingParts | None
-    """How this stock holds assemblies back, where that changes a shop's queue."""
-    cases: Components
-    """Each node's own count, under `held`."""
-    factor_values: list[Floats]
-    """For each factor, the values by [scenario, fitted node]."""
+    floor_level: Floats
+    """[floor]: what each is on."""
+    row_level: Floats
+    row_value: Floats
+    """[row]: `row_level`, or its log where items multiply."""
+    pipelines: Propagation
 
 
 class Model:
-    """Congestion and layout are worked out here, once; `rate` then takes any stock by node."""
+    """Congestion and layout are worked out here, once; `evaluate` then takes any stock by node."""
 
     def __init__(self, fleet: Fleet, shops: ShopSolver, measure: Measure) -> None:
         network = shops.network
         if measure.shops != "unlimited" and (problems := overloads(fleet, network.flow.load)):
             raise InputError(problems.values())
         self.fleet, self.network, self.shops, self.measure = fleet, network, shops, measure
+        self.rows = rows_of(network, measure)
+        self.correlated = self.rows.availability.correlated and self.rows.of_assets > 0
         self.solved: dict[int, SolvedShop] = {
             shop: shops.solve(shop, *shops.in_force(fleet, shop))
             for shop in (() if measure.shops == "unlimited" else shops.members)
         }
-        self._counts = LocalPipelines(network, shops, self.solved, measure.shops == "queues")
-        self.factors = self._counts.factors
-        self.links = self._links() if measure.correlated else []
+        self._local = LocalPipelines(shops, self.solved, self.rows)
+        self.factors = self._local.factors
+        self.links = self._links() if self.correlated else []
         self.batched = bool(self.solved and shops.batches.pairs)
         """Whether some shop's congestion depends on stock."""
-        longest = self._counts.changed(self.batched_ranks(None))
-        self.graph = lay_out(fleet, network, measure.value, longest, self._counts.weight)
+        longest = self._local.changed(self.batched_ranks(None))
+        self.graph = lay_out(network, measure, longest, self._local.weight)
         self._width = work_width(self.graph)
-        share = fleet.assets / fleet.assets.sum() if measure.per_asset else fleet.assets > 0
-        self.site_share: Floats = share.astype(float)
-        """[site]: how `level` weighs the sites."""
 
     def _links(self) -> list[RankCorrelation]:
-        links, first, sites = [], 0, len(self.fleet.sites)
+        links, first = [], 0
         for solved in self.solved.values():
             places = range(first, first := first + len(solved.groups))
-            if solved.link:
-                factors = {place: self.factors[place] for place in places}
-                links.append(RankCorrelation(solved.link, factors, sites, self.network.site))
+            factors = {place: self.factors[place] for place in places}
+            if any(len(factor.reach.rows) for factor in factors.values()) and solved.link:
+                links.append(RankCorrelation(solved.link, factors, self.rows))
         return links
 
     def work(self) -> Floats:
         """Scratch for one call of a kernel."""
         return np.empty((WORK_ROWS, self._width))
 
-    def _mix(self, cases: Components, weight: Floats) -> Distributions:
-        own = new_distributions(self.graph)
-        propagation.mix(self.graph, cases, weight, own, self.work())
-        return own
+    def _mix(self, components: Components, weight: Floats) -> Distributions:
+        local = new_distributions(self.graph)
+        propagation.mix(self.graph, components, weight, local, self.work())
+        return local
 
     @cached_property
-    def own(self) -> Distributions:
-        """Each node's own count, if every shop's arrivals were Poisson."""
-        return self._mix(self._counts.cases, self._counts.weight)
+    def local(self) -> Distributions:
+        """Each node's local pipeline, if no shop got jobs in pairs."""
+        return self._mix(self._local.components, self._local.weight)
 
     @cached_property
     def _congested(self) -> Distributions:
-        return self._mix(self._counts.congested(), np.ones(self.network.size))
+        return self._mix(self._local.congested(), np.ones(self.network.size))
 
-    def batched_ranks(self, held: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:
+    def batched_ranks(self, awaiting: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:
         """The nodes and scenarios of each rank whose shop gets jobs in pairs."""
         shops = self.shops
         return [
             (shops.members[shop][group.members], group)
             for shop in (shops.batches.pairs if self.batched else ())
-            for group in shops.scenarios(shop, *shops.in_force(self.fleet, shop), held)
+            for group in shops.scenarios(shop, *shops.in_force(self.fleet, shop), awaiting)
         ]
 
     def mixed(
-        self, own: Distributions, stock: Ints, pipes: Distributions, statistics: int = 1
-    ) -> Floats:
-        """Fill `pipes` with every factor mixed. Returns [node, statistic]."""
-        out = np.empty((self.network.size, statistics))
-        propagation.propagate(self.graph, own, pipes, stock, out, self.work())
-        return out
+        self, local: Distributions, stock: Ints, pipes: Distributions, *, detail: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Fill `pipes` with every factor mixed. Returns the terms' values, and the statistics."""
+        value = np.empty(len(self.graph.terms))
+        statistics = np.empty((self.network.size, STATISTICS * detail))
+        propagation.propagate(self.graph, local, pipes, stock, value, statistics, self.work())
+        return value, statistics
 
     def evaluate(self, stock: Ints, *, detail: bool = False) -> Evaluation:
-        """Vary one factor at a time, and add up what each changes."""
-        measure, sites = self.measure, len(self.fleet.sites)
-        pipes = new_distributions(self.graph)
-        held, cases, own = None, self._counts.cases, self.own
-        if self.batched:
-            jam = self.mixed(self._congested, stock, pipes, 5)
-            held = self.shops.batches.held(stock, jam[:, STOCKOUT], jam[:, EBO], jam[:, MEAN])
-            cases = self._counts.changed(self.batched_ranks(held))
-            own = self._mix(cases, self._counts.weight)
-        mixed = self.mixed(own, stock, pipes, 5 if detail else 1)
-        varied = self._vary(cases, own, stock, pipes, mixed.shape[1])
-        plain = self._linear(mixed)
-        statistics = plain.copy()
-        correlation, covariance = np.zeros(sites), np.zeros(sites)
-        for factor, (mean, value) in zip(self.factors, varied, strict=True):
-            statistics[factor.affected] += mean - plain[factor.affected]
-            if measure.correlated and factor.couples:
-                correlation[factor.sites] += factor.correlation(value)
-                if detail or measure.pairs_only:
-                    covariance[factor.sites] += factor.covariance(value)
-        factor_values = [values for _, values in varied]
-        for link in self.links:
-            correlation += link.correlation(factor_values)
-            if detail or measure.pairs_only:
-                covariance += link.covariance(factor_values)
-        if measure.multiplies:
-            hopeless = statistics[:, VALUE] < 1e-9 - 1
-            logs = np.log1p(np.clip(statistics[:, VALUE], 1e-9 - 1, 0))
-            statistics[:, VALUE] = np.where(hopeless, np.minimum(mixed[:, VALUE], logs), logs)
-        value = np.minimum(self.by_site(statistics[:, VALUE]) + correlation, 0) + measure.base
-        if measure.pairs_only:
+        """Propagate the pipelines, correlate the items, and combine them."""
+        rows, pipelines = self.rows, self._propagate(stock, detail)
+        value = rows.total(pipelines.value)
+        value[: rows.of_assets] += self._correlation(pipelines)
+        value = np.minimum(value, 0) + rows.base
+        if self.measure.pairs_only:
             # Past a total of 1 the second term grows with the shortages, which no search may use.
-            sound = self.by_site(-np.expm1(statistics[:, VALUE])) < 1
-            two_terms = np.maximum(self.two_terms(statistics[:, VALUE], covariance), 1e-300)
-            value = np.where(sound, np.log(two_terms), value)
-        level = np.exp(value) if measure.multiplies else value
+            one_term, two_terms = self.inclusion_exclusion(pipelines)
+            sound = np.flatnonzero(one_term > 0)
+            value[sound] = np.log(np.maximum(two_terms[sound], 1e-300))
+        level = rows.level(value)
         return Evaluation(
-            level=float(self.site_share @ level),
-            site_level=level,
-            site_value=value,
-            statistics=statistics,
-            covariance=covariance,
-            held=held,
-            cases=cases,
-            factor_values=factor_values,
+            float(rows.share @ level), rows.floor_share @ level, level, value, pipelines
         )
 
-    def by_site(self, by_node: Floats) -> Floats:
-        return np.bincount(self.network.site, by_node, len(self.fleet.sites)).astype(float)
+    def _propagate(self, stock: Ints, detail: bool) -> Propagation:
+        """Vary one factor at a time, and add up what each changes."""
+        pipes = new_distributions(self.graph)
+        awaiting, components, local = None, self._local.components, self.local
+        if self.batched:
+            busy = self.mixed(self._congested, stock, pipes, detail=True)[1]
+            awaiting = self.shops.batches.awaiting(stock, *busy.T[[STOCKOUT, EBO, MEAN]])
+            components = self._local.changed(self.batched_ranks(awaiting))
+            local = self._mix(components, self._local.weight)
+        mixed, plain_statistics = self.mixed(local, stock, pipes, detail=detail)
+        plain = self._linear(mixed)
+        value, statistics, factor_values = plain.copy(), plain_statistics.copy(), []
+        varied = self._vary(components, local, stock, pipes, statistics.shape[1])
+        for factor, (mean, mean_statistics, values) in zip(self.factors, varied, strict=True):
+            nodes, terms = factor.reach.nodes, factor.reach.terms
+            value[terms] += mean - plain[terms]
+            statistics[nodes] += mean_statistics - plain_statistics[nodes]
+            factor_values.append(values)
+        logs = np.log1p(np.clip(value, 1e-9 - 1, 0))
+        logs = np.where(value < 1e-9 - 1, np.minimum(mixed, logs), logs)
+        value = np.where(self.rows.logarithmic, logs, value)
+        return Propagation(value, statistics, factor_values, awaiting, components)
 
-    def two_terms(self, log_up: Floats, covariance: Floats) -> Floats:
-        """[site]: A2 of van Harten and Sleptchenko (2003), section 8.3."""
-        down = -np.expm1(log_up)
-        total = self.by_site(down)
-        return 1 - total + (total**2 - self.by_site(down**2)) / 2 + covariance
+    def _correlation(self, pipelines: Propagation) -> Floats:
+        """[row of availability]: the log of E[Π(1 − u)] over Π E[1 − u]."""
+        total = np.zeros(self.rows.of_assets)
+        for factor, value in zip(self.factors, pipelines.factor_values, strict=True):
+            if self.correlated and factor.couples:
+                total[factor.reach.rows] += factor.correlation(value)
+        return sum((link.correlation(pipelines.factor_values) for link in self.links), total)
 
-    def tilted(self, evaluation: Evaluation, site_weight: Floats) -> Distributions:
-        """Own counts under which, near the rated stock, items can be treated as independent."""
-        if not (self.batched or (self.measure.correlated and self.factors)):
-            return self.own
-        cases, values = evaluation.cases, evaluation.factor_values
-        weight = self._counts.weight.copy()
+    def inclusion_exclusion(self, pipelines: Propagation) -> tuple[Floats, Floats]:
+        """[row of availability]: A1 and A2 of van Harten and Sleptchenko (2003), section 8.3."""
+        rows, covariance = self.rows, np.zeros(self.rows.of_assets)
+        for factor, value in zip(self.factors, pipelines.factor_values, strict=True):
+            if factor.couples:
+                covariance[factor.reach.rows] += factor.covariance(value)
+        covariance += sum(link.covariance(pipelines.factor_values) for link in self.links)
+        down = -np.expm1(pipelines.value)
+        total, squares = (rows.total(each)[: rows.of_assets] for each in (down, down**2))
+        return 1 - total, 1 - total + (total**2 - squares) / 2 + covariance
+
+    def tilted(self, evaluation: Evaluation, row_weight: Floats) -> Distributions:
+        """Local pipelines under which, near the evaluated stock, items count as independent."""
+        if not (self.batched or (self.correlated and self.factors)):
+            return self.local
+        components, values = evaluation.pipelines.components, evaluation.pipelines.factor_values
+        weight = self._local.weight.copy()
         across: dict[int, Floats] = {}
         for link in self.links:
-            across |= link.tilts(values, site_weight)
-        for place, factor in enumerate(self.factors if self.measure.correlated else ()):
-            chance = factor.tilt(values[place], site_weight) * across.get(place, 1.0) + 1e-300
-            at = cases.start[factor.members, None] + np.arange(chance.shape[1])
-            weight[at] = chance / chance.sum(axis=1, keepdims=True)
-        return self._mix(cases, weight)
+            across |= link.tilts(values, row_weight[: self.rows.of_assets] + 1e-300)
+        for place, factor in enumerate(self.factors if self.correlated else ()):
+            if len(factor.reach.rows):
+                chance = factor.tilt(values[place], row_weight) * across.get(place, 1.0) + 1e-300
+                at = components.start[factor.reach.members, None] + np.arange(chance.shape[1])
+                weight[at] = chance / chance.sum(axis=1, keepdims=True)
+        return self._mix(components, weight)
 
-    def _linear(self, statistics: Floats) -> Floats:
-        """With VALUE in a form that can be averaged: −E[u] in place of a log."""
-        if not self.measure.multiplies:
-            return statistics
-        linear = statistics.copy()
-        linear[..., VALUE] = np.expm1(statistics[..., VALUE])
-        return linear
+    def _linear(self, value: Floats, terms: Ints | slice = slice(None)) -> Floats:
+        """In a form that can be averaged: −E[u] in place of a log."""
+        return np.where(self.rows.logarithmic[terms], np.expm1(value), value)
 
     def _vary(
         self,
-        cases: Components,
-        own: Distributions,
+        components: Components,
+        local: Distributions,
         stock: Ints,
         mixed: Distributions,
-        statistics: int,
-    ) -> list[tuple[Floats, Floats]]:
-        """For each factor: its nodes' mean statistics, and the fitted ones' values by scenario."""
+        columns: int,
+    ) -> list[tuple[Floats, Floats, Floats]]:
+        """For each factor: its terms' means, its nodes' mean statistics, and its values."""
         graph, mine = self.graph, threading.local()
 
-        def vary(factor: Factor) -> tuple[Floats, Floats]:
+        def vary(factor: Factor) -> tuple[Floats, Floats, Floats]:
             if not hasattr(mine, "scratch"):
                 windows = new_distributions(graph), new_distributions(graph)
                 mine.scratch = Scratch(*windows, stock.copy(), np.full_like(stock, ENDLESS))
-            nodes, first_case = factor.affected, factor.first_case
-            out = np.empty((len(factor.probability), len(nodes), statistics))
-            propagation.vary(
-                graph, cases, own, mixed, mine.scratch, nodes, first_case, out, self.work()
+            reach, scenarios = factor.reach, len(factor.probability)
+            value = np.empty((scenarios, len(reach.terms)))
+            statistics = np.empty((scenarios, len(reach.nodes), columns))
+            varied = reach.nodes, factor.first_component, value, statistics
+            propagation.vary(graph, components, local, mixed, mine.scratch, *varied, self.work())
+            return (
+                (factor.term_probability * self._linear(value, reach.terms)).sum(axis=0),
+                (factor.probability[:, :, None] * statistics).sum(axis=0),
+                value[:, reach.coupled],
             )
-            mean = (factor.probability[:, :, None] * self._linear(out)).sum(axis=0)
-            return mean, out[:, factor.fitted, VALUE]
 
         return each(vary, self.factors, self.network.size)

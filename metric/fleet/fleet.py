@@ -45,7 +45,20 @@ class Shop:
 class Fleet(Frozen):
     """Items, sites and shops, with the stock and priorities in force.
 
-    Rates are per unit of calendar time. Items and sites keep the user's order.
+    Rates are per unit of calendar time. Items and sites keep the user's order. `rotable.load`
+    makes one, and it never changes. Only the attributes below are public.
+
+    Attributes
+    ----------
+    items, sites : tuple of str
+        The names.
+    warnings : tuple of str
+        What reading the workbook found doubtful.
+
+    Examples
+    --------
+    >>> len(rotable.load(rotable.example("five-bases")).sites)
+    6
     """
 
     items: tuple[str, ...]

@@ -14,6 +14,8 @@ class Flow:
     """Rates and delays by [item, site], and `load[shop]` in servers' worth of work."""
 
     demand: Floats
+    removals: Floats
+    """The part of `demand` that comes from assets and assemblies here, not from lower sites."""
     repairs: Floats
     in_transit: Floats
     """Mean units on order that are being shipped, returned or bought."""
@@ -50,6 +52,7 @@ def flow(fleet: Fleet) -> Flow:
     Every site orders at once, so a unit's whole way back counts at the site that replaces it.
     """
     demand = fleet.failure_rate.copy()
+    removals = demand.copy()
     returning = np.zeros_like(demand)
     in_transit = np.zeros_like(demand)
     level = indentures(fleet)[fleet.assembly]
@@ -61,6 +64,7 @@ def flow(fleet: Fleet) -> Flow:
             assembly = fleet.assembly[link]
             caused = here[assembly] * share[assembly] * fleet.cause_share[link]
             np.add.at(here, fleet.part[link], caused)
+            np.add.at(removals[:, site], fleet.part[link], caused)
         passed = here * (1 - share)
         parent = fleet.parent_site[site]
         if parent < 0:
@@ -74,7 +78,7 @@ def flow(fleet: Fleet) -> Flow:
     named = fleet.shop != NO_SHOP
     load = np.zeros(len(fleet.shops))
     np.add.at(load, fleet.shop[named], (repairs * fleet.repair_time)[named])
-    return Flow(demand, repairs, in_transit, load)
+    return Flow(demand, removals, repairs, in_transit, load)
 
 
 def servers_needed(load: float) -> int:

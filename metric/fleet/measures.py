@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-# What a fitted node's `value` is. The first two add up to the log of a site's availability.
+# What a term's value is. The first two add up to the log of a subfleet's availability.
 LOG_UP = 0
 """log E[1 − u]."""
 CLASSIC = 1
@@ -13,7 +13,7 @@ DOWN = 2
 BACKORDERS = 3
 """Minus the units missing from assets."""
 UNFILLED = 4
-"""Minus the node's share of all failures, times the chance of an empty shelf."""
+"""Minus the node's share of all failures, times the share that its shelf does not meet."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Measure:
 
     @property
     def base(self) -> float:
-        """A site's value when nothing is ever missing."""
+        """A subfleet's value when nothing is ever missing."""
         return 1.0 if self.value == DOWN else 0.0
 
 

@@ -8,7 +8,7 @@ into `out`, and returns the result's `low` and size.
 import math
 
 from queues.runtime.arrays import Floats
-from queues.runtime.jit import lean_kernel
+from queues.runtime.jit import inner_kernel, lean_kernel
 
 TINY = 1e-13
 
@@ -95,6 +95,32 @@ def share_of_backorders(
     return low, top
 
 
+@inner_kernel
+def share_of_bursts(chance: Floats, over: int, share: float, vmr: float, out: Floats) -> int:
+    """As `share_of_backorders`, from a count of 0, where a customer's demands come in bursts.
+
+    Two of b backorders belong to one burst with a chance of about (vmr − 1) / (vmr − 1 + b). The
+    beta-binomial distribution with that correlation takes the place of the binomial.
+    """
+    size = max(over + len(chance), 1)
+    for k in range(size):
+        out[k] = 0.0
+    for j in range(len(chance)):
+        waiting = max(over + j, 0)
+        mine, others = share * waiting / (vmr - 1), (1 - share) * waiting / (vmr - 1)
+        height = chance[j]
+        for k in range(waiting):
+            height *= (others + k) / (mine + others + k)
+        for k in range(waiting + 1):
+            out[k] += height
+            if k == waiting or (k > share * waiting and height < TINY / 16):
+                break
+            height *= (waiting - k) * (mine + k) / ((k + 1) * (others + waiting - k - 1))
+    while size > 1 and out[size - 1] < TINY:
+        size -= 1
+    return size
+
+
 @lean_kernel
 def add_counts(first: Floats, second: Floats, out: Floats) -> int:
     """The sum of two independent counts, whose `low` is the sum of theirs. Returns its size."""
@@ -158,3 +184,13 @@ def empty_chance(chance: Floats, over: int) -> float:
     for j in range(-over, len(chance)):
         total += chance[j]
     return total
+
+
+@inner_kernel
+def below(chance: Floats, over: int, ratio: float, at_low: float, slope: float) -> float:
+    """E[w(X) ratio^(s − X); X < s], where `over` is `low` − s and w is linear in X."""
+    count = min(max(-over, 0), len(chance))
+    total = 0.0
+    for j in range(count):
+        total = total * ratio + chance[j] * (at_low + slope * j)
+    return float(total * ratio ** float(1 - over - count)) if count else 0.0

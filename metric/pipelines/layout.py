@@ -3,13 +3,18 @@
 import numpy as np
 
 from metric.errors import InputError
-from metric.fleet.fleet import Fleet
-from metric.fleet.supply_graph import SupplyGraph
-from metric.pipelines.propagation import Components, Distributions, Graph, mix, propagate
-from metric.pipelines.shortage import MOST_UNITS, down_chance
-from queues.runtime.arrays import Floats, Ints
+from metric.fleet.measures import CLASSIC, DOWN, UNFILLED, Measure
+from metric.fleet.supply_graph import SupplyGraph, remembered
+from metric.fleet.turnaround import turnaround
+from metric.pipelines.compound import exact_pipelines
+from metric.pipelines.graph import NODE, TERM, Components, Distributions, Graph
+from metric.pipelines.propagation import mix, propagate
+from metric.pipelines.rows import rows_of
+from metric.pipelines.shortage import MOST_UNITS
+from metric.pipelines.term_tables import term_tables
+from queues.runtime.arrays import Floats, Ints, Records
 
-WORK_ROWS = 6
+WORK_ROWS = 7
 
 
 def starts(sizes: Ints) -> Ints:
@@ -17,7 +22,7 @@ def starts(sizes: Ints) -> Ints:
 
 
 def new_distributions(graph: Graph) -> Distributions:
-    nodes = len(graph.site)
+    nodes = len(graph.nodes)
     return Distributions(
         np.zeros(graph.slot[-1]), np.zeros(nodes, np.int64), np.ones(nodes, np.int64)
     )
@@ -29,63 +34,85 @@ def work_width(graph: Graph) -> int:
 
 
 def lay_out(
-    fleet: Fleet, network: SupplyGraph, measure: int, cases: Components, weight: Floats
+    network: SupplyGraph, measure: Measure, components: Components, weight: Floats
 ) -> Graph:
     """The graph, with room for each pipeline at its longest: with no stock anywhere."""
-    graph = _graph(fleet, network, measure, starts(_ample_room(fleet, network, cases)))
-    own, pipes = new_distributions(graph), new_distributions(graph)
-    work = np.empty((WORK_ROWS, work_width(graph)))
-    mix(graph, cases, weight, own, work)
-    no_stock = np.zeros(network.size, dtype=np.int64)
-    propagate(graph, own, pipes, no_stock, np.empty((network.size, 1)), work)
-    longest = pipes.low + pipes.size
-    return graph._replace(slot=starts(longest + longest // 4 + 4))
-
-
-def _ample_room(fleet: Fleet, network: SupplyGraph, cases: Components) -> Ints:
-    """A generous guess at each pipeline's longest, from moments alone."""
-    burst = np.maximum(cases.variance / np.maximum(cases.mean, 1e-300) - 1, 0)
-    far = cases.shift + cases.mean + 8 * np.sqrt(cases.variance) + 30 * burst + 10
-    own = np.maximum.reduceat(far, cases.start[:-1]) if network.size else np.zeros(0)
-    room, owed = own, network.suppliers.copy()
-    while True:
-        mean = network.suppliers.data * room[owed.indices]
-        owed.data = mean + 7 * np.sqrt(mean * np.maximum(1 - network.suppliers.data, 0)) + 3
-        room, before = own + owed.sum(axis=1), room
-        if np.array_equal(room, before):
-            break
-    if room.max(initial=0) > MOST_UNITS:
-        node = int(room.argmax())
-        raise InputError(
-            f"{fleet.items[network.item[node]]} at {fleet.sites[network.site[node]]}: its pipeline "
-            f"can reach {room[node]:,.0f} units, and the limit is {MOST_UNITS:,}. "
-            "Check the units of its rate and its times."
-        )
-    return np.asarray(np.ceil(room), dtype=np.int64)
-
-
-def _graph(fleet: Fleet, network: SupplyGraph, measure: int, slot: Ints) -> Graph:
-    fitted = np.flatnonzero(network.fitted)
-    fits, fit = np.unique(np.c_[fleet.quantity, fleet.needed], axis=0, return_inverse=True)
-    code = fleet.assets[network.site[fitted]] * len(fits) + fit.ravel()[network.item[fitted]]
-    kind = np.zeros(network.size, dtype=np.int64)
-    codes, kind[fitted] = np.unique(code, return_inverse=True)
-    shapes = np.c_[codes // len(fits), fits[codes % len(fits)]]
-    tables = [down_chance(*shape) for shape in shapes.tolist()]
-    edge = starts(np.array([len(table) for table in tables], dtype=np.int64))
-    failures = fleet.failure_rate[network.item, network.site]
-    return Graph(
-        measure=measure,
+    rows = rows_of(network, measure)
+    graph = Graph(
+        two_moments=measure.value == CLASSIC,
+        concave=measure.value not in (DOWN, UNFILLED) and rows.size == rows.of_fleet,
         supplier_start=network.suppliers.indptr.astype(np.int64),
         supplier=network.suppliers.indices.astype(np.int64),
         supplier_share=network.suppliers.data,
         downstream_start=network.downstream.indptr.astype(np.int64),
         downstream=network.downstream.indices.astype(np.int64),
-        site=np.ascontiguousarray(network.site),
-        asset_share=network.asset_share,
-        failure_share=failures / (failures.sum() or 1.0),
-        kind=kind,
-        kinds=np.ascontiguousarray(np.c_[edge[:-1], edge[1:], shapes], dtype=np.int64),
-        down_chance=np.concatenate([np.zeros(0), *tables]),
-        slot=slot,
+        slot=starts(_ample_room(network, components)),
+        nodes=_nodes(network),
+        term_start=np.zeros(network.size + 1, dtype=np.int64),
+        terms=np.zeros(0, (np.record, TERM)),
+        down_chance=np.zeros(0),
+        unfilled=exact_pipelines(network).unfilled,
     )
+    local, pipes = new_distributions(graph), new_distributions(graph)
+    work = np.empty((WORK_ROWS, work_width(graph)))
+    mix(graph, components, weight, local, work)
+    no_stock = np.zeros(network.size, dtype=np.int64)
+    propagate(graph, local, pipes, no_stock, np.empty(0), np.empty((network.size, 0)), work)
+    longest = pipes.low + pipes.size
+    # Rounded up, so that models of one fleet share their tables.
+    terms, tables = term_tables(network, measure, 2 << int(longest.max(initial=0)).bit_length())
+    return graph._replace(
+        slot=starts(longest + longest // 4 + 4),
+        term_start=rows.term_start,
+        terms=terms,
+        down_chance=tables,
+    )
+
+
+@remembered
+def _nodes(network: SupplyGraph) -> Records:
+    nodes, exact, size = (
+        np.zeros(network.size, (np.record, NODE)),
+        exact_pipelines(network),
+        network.size,
+    )
+    nodes["vmr"], nodes["rate_variance"] = network.vmr, network.rate_cv**2
+    demand = np.bincount(network.holder, network.demand, size)
+    # A unit on hand is no use if it lies at another site, or if one ahead in the burst takes it.
+    at_hand = np.bincount(network.holder, network.demand**2, size) / (demand**2 + 1e-300)
+    pooled = np.bincount(network.holder, minlength=size) > 1
+    nodes["miss"] = 1 - np.where(pooled, at_hand, 1) * 2 / (network.vmr + 1)
+    nodes["in_grace"] = network.fitted * demand * network.fleet.grace_time[network.item]
+    waits = np.diff(network.suppliers.indptr) > 0
+    nodes["variability"] = np.clip(turnaround(network).variability, 0.3 * waits, 1)
+    nodes["first_unfilled"], nodes["end_unfilled"] = (
+        exact.unfilled_start[:-1],
+        exact.unfilled_start[1:],
+    )
+    return nodes
+
+
+def _ample_room(network: SupplyGraph, components: Components) -> Ints:
+    """A generous guess at each pipeline's longest, from moments alone."""
+    mean, variance, links = components.mean, components.variance, network.suppliers
+    burst = np.maximum(variance / np.maximum(mean, 1e-300) - 1, 0)
+    far = components.shift + mean + 8 * np.sqrt(variance) + 30 * burst + 10
+    local = np.maximum.reduceat(far, components.start[:-1]) if network.size else np.zeros(0)
+    local = np.maximum(local, np.diff(components.exact_start))
+    room, owed = local, links.copy()
+    spread = np.maximum(1 - links.data, 0) * network.vmr[links.indices]
+    while True:
+        mean = links.data * room[owed.indices]
+        owed.data = mean + 7 * np.sqrt(mean * spread) + 3
+        room, before = local + owed.sum(axis=1), room
+        if np.array_equal(room, before):
+            break
+    if room.max(initial=0) > MOST_UNITS:
+        fleet, node = network.fleet, int(room.argmax())
+        also = ", and its vmr and rate_cv" * bool(network.vmr[node] > 1 or network.rate_cv[node])
+        raise InputError(
+            f"{fleet.items[network.item[node]]} at {fleet.sites[network.site[node]]}: its pipeline "
+            f"can reach {room[node]:,.0f} units, and the limit is {MOST_UNITS:,}. "
+            f"Check the units of its rate and its times{also}."
+        )
+    return np.asarray(np.ceil(room), dtype=np.int64)

@@ -28,3 +28,17 @@ def down_chance(assets: int, quantity: int, needed: int) -> Floats:
 
 def _log_choose(n: np.ndarray, k: np.ndarray) -> Floats:
     return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
+
+
+def thinned(down: Floats, shares: Floats, longest: int) -> Floats:
+    """[share, b]: E[u(K)], where K of a shelf's b backorders are owed to these assets.
+
+    K is binomial. One more backorder mixes the table with itself, moved by one.
+    """
+    down = down[: longest + 1]
+    length = min(longest, int((len(down) + 8 * np.sqrt(len(down)) + 30) / shares.min()))
+    moved, tables = np.tile(down, (len(shares), 1)), np.empty((len(shares), length + 1))
+    for missing in range(length + 1):
+        tables[:, missing] = moved[:, 0]
+        moved[:, :-1] += shares[:, None] * np.diff(moved)
+    return tables

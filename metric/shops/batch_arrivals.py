@@ -23,8 +23,8 @@ class BatchArrivals:
     def __init__(self, fleet: Fleet, network: SupplyGraph, members: dict[int, Ints]) -> None:
         at = network.item, network.site
         rate, time, scv = network.flow.repairs[at], fleet.repair_time[at], fleet.repair_scv[at]
-        self._suppliers, self._on_the_way = network.suppliers, network.flow.in_transit[at]
-        links = network.suppliers.tocoo()
+        self._suppliers, self._on_the_way = network.orders, network.flow.in_transit[at]
+        links = network.orders.tocoo()
         here = network.site[links.row] == network.site[links.col]
         above, below = links.row[here], links.col[here]
         # [assembly, part]: the chance that a repair of one starts a repair of the other.
@@ -48,7 +48,7 @@ class BatchArrivals:
         """By shop, for those that have any."""
         self._shops = {
             index: BatchShop(
-                preemptive=fleet.shops[index].discipline == "preemptive",
+                preemptive=fleet.shops[index].discipline in ("preemptive", "by-need"),
                 rate=rate[members[index]],
                 time=time[members[index]],
                 scv=scv[members[index]],
@@ -61,11 +61,14 @@ class BatchArrivals:
             for index, pairs in self.pairs.items()
         }
 
-    def is_deep(self, shop: int) -> bool:
-        """Whether a shop repairs an assembly and a part two or more levels below it."""
-        return shop in self.pairs and not self._shops[shop].direct.all()
+    def added_variance(self, shop: int) -> float:
+        """The share by which pairs raise the variance of the work that reaches a shop."""
+        found = self._shops[shop]
+        work = found.rate * found.time
+        crossed = 2 * (work[found.assembly] * found.cause) @ found.time[found.part]
+        return float(crossed / (work @ (found.time * (1 + found.scv))))
 
-    def held(
+    def awaiting(
         self, stock: Ints, empty: Floats, backorders: Floats, pipeline: Floats
     ) -> AwaitingParts:
         """From each node's figures while the shops are congested."""
@@ -82,18 +85,18 @@ class BatchArrivals:
         )
 
     def adjusted(
-        self, shop: int, servers: int, ranks: Sequence[Congestion], held: AwaitingParts | None
+        self, shop: int, servers: int, ranks: Sequence[Congestion], awaiting: AwaitingParts | None
     ) -> Sequence[Congestion]:
         """A shop's `ranks`, solved for Poisson arrivals, as they are with its pairs.
 
-        With no `held`, nothing is held back, which gives the longest queues.
+        With no `awaiting`, nothing is held back, which gives the longest queues.
         """
         if shop not in self.pairs:
             return ranks
         pairs = self.pairs[shop]
         mine = (
-            AwaitingParts._make(field[pairs] for field in held)
-            if held
+            AwaitingParts._make(field[pairs] for field in awaiting)
+            if awaiting
             else AwaitingParts.never(len(pairs))
         )
         return self._shops[shop].adjusted(servers, ranks, mine)

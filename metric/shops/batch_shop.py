@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metric.fleet.fleet import NO_LIMIT
-from queues.numerics.erlang import all_busy
+from queues.numerics.erlang import erlang_c
 from queues.numerics.poisson import at_least, excess
 from queues.runtime.arrays import Bools, Floats, Ints
 from queues.scenarios.congestion import Congestion
@@ -59,14 +59,14 @@ class BatchShop:
     """The mean time of the repairs that do."""
 
     def adjusted(
-        self, servers: int, ranks: Sequence[Congestion], held: AwaitingParts
+        self, servers: int, ranks: Sequence[Congestion], awaiting: AwaitingParts
     ) -> list[Congestion]:
         """`ranks` are in order of priority."""
         level = np.empty(len(self.rate), dtype=np.int64)
         for index, rank in enumerate(ranks):
             level[rank.members] = index
         return [
-            _Rank(self, servers, rank, level - index, held).adjusted()
+            _Rank(self, servers, rank, level - index, awaiting).adjusted()
             if self.time[rank.members].any()
             else rank
             for index, rank in enumerate(ranks)
@@ -77,9 +77,15 @@ class _Rank:
     """`level[member]` is 0 in this rank, negative in earlier ones and positive in later ones."""
 
     def __init__(
-        self, shop: BatchShop, servers: int, rank: Congestion, level: Ints, held: AwaitingParts
+        self, shop: BatchShop, servers: int, rank: Congestion, level: Ints, awaiting: AwaitingParts
     ) -> None:
-        self.shop, self.servers, self.rank, self.level, self.held = shop, servers, rank, level, held
+        self.shop, self.servers, self.rank, self.level, self.awaiting = (
+            shop,
+            servers,
+            rank,
+            level,
+            awaiting,
+        )
         self.row = np.zeros_like(level)
         self.row[rank.members] = np.arange(len(rank.members))
         load = shop.rate * shop.time
@@ -87,14 +93,14 @@ class _Rank:
         self.seen = (level <= 0) | (not shop.preemptive)
         self.before, self.through = load[level < 0].sum(), load[level <= 0].sum()
         self.offered = float(load[self.seen].sum())
-        self.busy = all_busy(servers, self.offered)
+        self.busy = erlang_c(servers, self.offered)
         self.pair_rate = shop.rate[shop.assembly] * shop.cause
         self.assembly_time, self.part_time = shop.time[shop.assembly], shop.time[shop.part]
         self.assembly_level, self.part_level = level[shop.assembly], level[shop.part]
         self.ahead = np.maximum(self.assembly_level, self.part_level) <= 0
-        spell = self.variance[level <= 0].sum() / (servers - self.through) ** 2
-        self.felt = np.where(shop.direct, 1, spell / (spell + shop.lag + 1e-300))
-        """[pair]: the share of a shortage that passes the repairs between while a spell lasts."""
+        relaxation = self.variance[level <= 0].sum() / (servers - self.through) ** 2
+        self.transmitted = np.where(shop.direct, 1, relaxation / (relaxation + shop.lag + 1e-300))
+        """[pair]: the share of a shortage that passes the repairs between within a busy period."""
 
     def adjusted(self) -> Congestion:
         shop, stuck = self.shop, self._stuck()
@@ -125,14 +131,14 @@ class _Rank:
         Among several servers, pairs also make it likelier that all are busy, as in Hayward's
         approximation for peaked traffic.
         """
-        first, second, held = self.assembly_time, self.part_time, self.held
+        first, second, awaiting = self.assembly_time, self.part_time, self.awaiting
         product = self.pair_rate * first * second
         # A shortage that comes back too late to ease the queue merely unpairs the two.
-        crossed = 2 * product * (1 - held.share * (1 - self.felt))
+        crossed = 2 * product * (1 - awaiting.share * (1 - self.transmitted))
         work = 1 + crossed[self.ahead].sum() / self.variance[self.seen].sum()
-        overlap = product / np.maximum(first + second, 1e-300) * (1 - held.chance)
+        overlap = product / np.maximum(first + second, 1e-300) * (1 - awaiting.chance)
         peak = 1 + 2 * overlap[self.ahead | (not self.shop.preemptive)].sum() / self.offered
-        busier = min(all_busy(self.servers / peak, self.offered / peak) / self.busy, peak**2)
+        busier = min(erlang_c(self.servers / peak, self.offered / peak) / self.busy, peak**2)
         average = self.rank.waiting @ self.rank.probability
         more = average[:, None] * (busier ** (1 - 1 / self.servers) - 1)
         return np.asarray(work * (self.rank.waiting + more))
@@ -141,15 +147,15 @@ class _Rank:
         """[pair]: the share of assemblies that a later rank's part keeps out of this one's queue.
 
         No such part is started while this rank queues. Without preemption those in work still
-        finish, so only a spell that outlasts them stalls anything.
+        finish, so only congestion that outlasts them stalls anything.
         """
         later = self.shop.direct & (self.assembly_level <= 0) & (self.part_level > 0)
-        stuck = self.held.share**2 * later
+        stuck = self.awaiting.share**2 * later
         if self.shop.preemptive:
             return stuck
         spare = self.servers - self.through
-        spell = self.variance[self.level <= 0].sum() / (2 * self.through * spare)
-        return np.asarray(stuck * spell / (spell + self.part_time))
+        relaxation = self.variance[self.level <= 0].sum() / (2 * self.through * spare)
+        return np.asarray(stuck * relaxation / (relaxation + self.part_time))
 
     def _eased(self, waiting: Floats) -> tuple[Floats, Floats]:
         """Take out the work that this rank's parts hold back, in each scenario.
@@ -157,16 +163,18 @@ class _Rank:
         Short queues leave the shelves full and stay as they are, while long ones are cut short.
         Also gives the chance that the assembly is held, by [pair, scenario].
         """
-        held = self.held
-        empty = np.repeat(held.chance[:, None], waiting.shape[1], axis=1)
+        awaiting = self.awaiting
+        empty = np.repeat(awaiting.chance[:, None], waiting.shape[1], axis=1)
         mine = self.ahead & (self.part_level == 0)
         if not mine.any():
             return waiting, empty
-        rows, stock = self.row[self.shop.part[mine]], held.stock[mine, None]
-        rest = (self.rank.mean - self.rank.waiting)[rows] + held.elsewhere[mine, None]
+        rows, stock = self.row[self.shop.part[mine]], awaiting.stock[mine, None]
+        rest = (self.rank.mean - self.rank.waiting)[rows] + awaiting.elsewhere[mine, None]
         left = self.servers - self.before
         capacity = left * np.where(self.assembly_level < 0, 1, self.through / self.servers)
-        pull = (self.pair_rate * self.assembly_time * held.passed * self.felt / capacity)[mine]
+        pull = (
+            self.pair_rate * self.assembly_time * awaiting.passed * self.transmitted / capacity
+        )[mine]
         anyway, kept = excess(rest, stock), np.ones(waiting.shape[1])
         for _ in range(_ROUNDS):
             queue = waiting[rows] * kept + 1e-9

@@ -10,8 +10,10 @@ import queues
 from metric.errors import InputError
 from metric.fleet.fleet import NO_SHOP, Fleet
 from metric.fleet.supply_graph import SupplyGraph
+from metric.fleet.turnaround import turnaround
 from metric.shops.batch_arrivals import BatchArrivals
 from metric.shops.batch_shop import AwaitingParts
+from metric.shops.variability import Variability
 from queues.exact import exact_seconds
 from queues.model.errors import QueueError
 from queues.model.result import QueueResult
@@ -70,10 +72,14 @@ class ShopSolver:
         self.batches = BatchArrivals(fleet, network, self.members)
 
     def in_force(self, fleet: Fleet, shop: int) -> tuple[int, Ints]:
-        """The servers of a shop in `fleet`, and its members' ranks."""
+        """The servers of a shop in `fleet`, and its members' ranks.
+
+        Repair by need is taken as preemptive ranks, which the search chooses.
+        """
         members, found = self.members[shop], fleet.shops[shop]
         rank = fleet.priority[self.network.item[members], self.network.site[members]]
-        return found.servers or 0, rank if found.has_priorities else np.ones_like(rank)
+        ranked = found.has_priorities or found.repairs_by_need
+        return found.servers or 0, rank if ranked else np.ones_like(rank)
 
     def solve(self, shop: int, servers: int, rank: Ints, *, quick: bool = False) -> SolvedShop:
         """`quick` does without the exact joint distribution."""
@@ -82,22 +88,24 @@ class ShopSolver:
         key = shop, servers, rank.tobytes(), joint
         if key not in self._solved:
             try:
-                self._solved[key] = self._solve(self._queue(shop, servers, rank), joint)
+                self._solved[key] = self._solve(shop, self._queue(shop, servers, rank), joint)
             except QueueError as error:
                 raise InputError(f"{self._fleet.shop_label(shop)}: {error}") from error
         return self._solved[key]
 
     def scenarios(
-        self, shop: int, servers: int, rank: Ints, held: AwaitingParts | None
+        self, shop: int, servers: int, rank: Ints, awaiting: AwaitingParts | None
     ) -> Sequence[Congestion]:
         """Each rank's scenarios, also for a shop that is small enough to be solved exactly."""
         groups = self.solve(shop, servers, rank, quick=True).groups
-        return self.batches.adjusted(shop, servers, _congested(groups), held)
+        return self.batches.adjusted(shop, servers, _congested(groups), awaiting)
 
     def _may_be_joint(self, shop: int) -> bool:
         """Joint counts are rated one axis at a time, so no two members may affect one node."""
         members = self.members[shop]
         if self._method not in ("auto", "exact") or len(members) > _JOINT_CLASSES:
+            return False
+        if self._variability(shop):
             return False
         affected = self.network.downstream[members].indices
         return len(np.unique(affected)) == len(affected)
@@ -115,7 +123,16 @@ class ShopSolver:
             scv=self._scv[members],
         )
 
-    def _solve(self, queue: queues.Queue, joint: bool) -> SolvedShop:
+    def _variability(self, shop: int) -> Variability:
+        members, network, times = self.members[shop], self.network, turnaround(self.network)
+        return Variability(
+            vmr=1 + times.repaired[members] * (network.vmr[members] - 1),
+            overlap=times.repair_overlap[members],
+            rate_cv=network.rate_cv[members],
+            idling_assets=int(self._fleet.assets.sum()) * self._fleet.rules.idle_when_down,
+        )
+
+    def _solve(self, shop: int, queue: queues.Queue, joint: bool) -> SolvedShop:
         exact = _exact_joint(queue) if joint else None
         if exact is not None and exact.joint is not None:
             groups = (JointCounts(np.arange(queue.classes), exact.joint),)
@@ -139,9 +156,14 @@ class ShopSolver:
             )
             for rank in ranks
         )
-        return SolvedShop(
-            method, scenarios, result.class_mean, _wait(queue, result), result.warnings, queue
-        )
+        mean, wait = result.class_mean, _wait(queue, result)
+        if variability := self._variability(shop):
+            scenarios, mean = variability.adjusted(queue, scenarios), mean.copy()
+            for group in scenarios:
+                mean[group.members] = group.mean @ group.probability
+                wait[group.members] = group.waiting @ group.probability
+            wait /= queue.arrival_rate
+        return SolvedShop(method, scenarios, mean, wait, result.warnings, queue)
 
 
 def _congested(groups: Iterable[Congestion | JointCounts]) -> list[Congestion]:

@@ -12,26 +12,24 @@ from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
 MOST_NODES = 8
-_MOST_RATINGS = 6_000
+_MOST_EVALUATIONS = 6_000
 
 
 def branch(
-    start: StockPlan,
-    expired: Callable[[], bool] = lambda: False,
-    also: Callable[[Ints], bool] = lambda stock: True,
+    start: StockPlan, expired: Callable[[], bool] = lambda: False
 ) -> tuple[StockPlan | None, float | None]:
-    """The best plan that meets the goal and `also`, if any is found, and a bound on its cost.
+    """The best plan that meets the goal, if any is found, and a bound on its cost.
 
     It assumes only that more stock never hurts, so a box whose fullest corner fails is empty.
     """
     goal, limits, item = start.problem.goal, start.problem.limits, start.problem.network.item
-    best = start if start.allowed and also(start.stock) else None
+    best = start if start.allowed else None
     unit_cost, fixed = start.model.fleet.unit_cost[item], fixed_cost(start)
     lowest, _, endless, _ = stock_box(start, start.cost if best else np.inf)
     same_item, order = item[:, None] == item, count()
     boxes: list[tuple[float, int, Ints, Ints]] = [(float(unit_cost @ lowest), 0, lowest, endless)]
     levels: dict[bytes, float] = {}
-    while boxes and len(levels) < _MOST_RATINGS and not expired():
+    while boxes and len(levels) < _MOST_EVALUATIONS and not expired():
         spent, _, low, high = heapq.heappop(boxes)
         ceiling = best.cost * (1 - 1e-10) if best and not goal.has_budget else goal.ceiling
         left = ceiling - fixed - spent
@@ -44,7 +42,7 @@ def branch(
         if (key := high.tobytes()) not in levels:
             corner = start.with_stock(high)
             evaluation = corner.evaluation
-            passes = goal.miss(evaluation.level, evaluation.site_level, 0) == 0 and also(high)
+            passes = goal.miss(evaluation.level, evaluation.floor_level, 0) == 0
             levels[key] = evaluation.level if passes else -np.inf
             if (
                 passes

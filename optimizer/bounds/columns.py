@@ -1,6 +1,6 @@
-"""Every stock that each family could sensibly have, rated by the true model.
+"""Every stock that each indenture tree could sensibly have, evaluated by the true model.
 
-Families share only congestion scenarios, so a plan is one column from each family, and its value
+Trees share only congestion scenarios, so a plan is one column from each tree, and its value
 in any scenario is the sum of theirs. A bound over these columns is a bound on the true problem.
 """
 
@@ -14,7 +14,6 @@ from scipy import sparse
 from metric.analysis.factors import ScenarioFactor, log_mean_exp
 from metric.analysis.model import Model
 from metric.pipelines.layout import new_distributions
-from metric.pipelines.propagation import VALUE
 from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Bools, Floats, Ints
 from queues.scenarios.common_factor import CommonFactor
@@ -24,12 +23,12 @@ _WIDEST_BOX = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Coupling:
-    """One factor, or the linked ranks of one shop, at one site.
+    """One factor, or the linked ranks of one shop, in one row.
 
-    The site's value gains log Σ_state probability Π_rank Σ_scenario given exp(Σ value) − Σ alone.
+    The row's value gains log Σ_state probability Π_rank Σ_scenario given exp(Σ value) − Σ alone.
     """
 
-    site: int
+    row: int
     probability: Floats
     """[state]."""
     given: list[Floats]
@@ -42,22 +41,22 @@ class Coupling:
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Column c is the stock of `family[c]` in row `row[c]` of `stocks`."""
+    """Column c is the stock of `tree[c]` in `stocks[plan[c]]`. Each keeps its items' floors."""
 
     stocks: Ints
-    """[row, node]."""
-    row: Ints
-    family: Ints
+    """[plan, node]."""
+    plan: Ints
+    tree: Ints
     cost: Floats
     value: Floats
-    """[column, site]."""
+    """[column, row of the fleet]."""
     couplings: list[Coupling]
     open_ended: Bools
-    """[column]: rated as if it held any amount more, and so standing for those stocks too."""
+    """[column]: evaluated as if it held any amount more, and so standing for those stocks too."""
 
-    def stock(self, chosen: Ints, node_family: Ints) -> Ints:
-        """The plan made of one chosen column for each family, in order."""
-        return self.stocks[self.row[chosen][node_family], np.arange(len(node_family))]
+    def stock(self, chosen: Ints, node_tree: Ints) -> Ints:
+        """The plan made of one chosen column for each tree, in order."""
+        return self.stocks[self.plan[chosen][node_tree], np.arange(len(node_tree))]
 
     def select(self, kept: Bools | Ints) -> "Columns":
         couplings = [
@@ -66,8 +65,8 @@ class Columns:
         ]
         return Columns(
             self.stocks,
-            self.row[kept],
-            self.family[kept],
+            self.plan[kept],
+            self.tree[kept],
             self.cost[kept],
             self.value[kept],
             couplings,
@@ -75,12 +74,20 @@ class Columns:
         )
 
 
-def by_family_and_site(solution: StockPlan) -> sparse.csr_array:
-    """Adds up values by node into the flattened [family, site]."""
-    network, sites = solution.problem.network, len(solution.model.fleet.sites)
-    cell = network.family * sites + network.site
-    shape = (len(network.family_start) - 1) * sites, network.size
-    return sparse.csr_array((np.ones(network.size), (cell, np.arange(network.size))), shape=shape)
+def by_tree(solution: StockPlan, by_term: Floats, offset: Floats) -> tuple[Floats, Bools]:
+    """The terms added up by [tree, row of the fleet], and whether each tree keeps its floors.
+
+    `offset[row]` is an item's fill rate less the sum of its terms.
+    """
+    network, rows, goal = solution.problem.network, solution.model.rows, solution.problem.goal
+    tree, row, trees = network.tree[rows.terms.node], rows.terms.row, len(network.tree_start) - 1
+    shared = row < rows.of_fleet
+    sums = np.bincount((tree * rows.of_fleet + row)[shared], by_term[shared], trees * rows.of_fleet)
+    short = (rows.total(by_term) + offset)[rows.of_fleet :] < goal.floors[
+        rows.fleet_floors :
+    ] - 1e-9
+    failing = tree[~shared][short[row[~shared] - rows.of_fleet]]
+    return sums.reshape(trees, -1).astype(float), np.bincount(failing, minlength=trees) == 0
 
 
 def coupled(model: Model) -> list[tuple[CommonFactor, list[int]]]:
@@ -90,7 +97,7 @@ def coupled(model: Model) -> list[tuple[CommonFactor, list[int]]]:
     return groups + [
         (CommonFactor(np.ones(1), (factor.probability.T,)), [place])
         for place, factor in enumerate(model.factors)
-        if model.measure.correlated and factor.couples and place not in taken
+        if model.correlated and factor.couples and place not in taken
     ]
 
 
@@ -98,13 +105,13 @@ def stock_box(solution: StockPlan, to_beat: float) -> tuple[Ints, Ints, Ints, fl
     """By node: the least stock, the most worth listing, and one that never runs out; then the money
     that can be spent above the least, within the budget or else the cost `to_beat`."""
     problem, model = solution.problem, solution.model
-    network, lowest = problem.network, problem.limits.floor
+    network, lowest = problem.network, problem.limits.lowest
     unit_cost = model.fleet.unit_cost[network.item]
     ceiling = problem.goal.ceiling if problem.goal.has_budget else to_beat * (1 + 1e-12)
     money = ceiling - solution.cost + float(unit_cost @ (solution.stock - lowest))
     pipes = new_distributions(model.graph)
-    model.mixed(model.own, lowest, pipes)
-    alone = np.diff(network.family_start)[network.family] == 1
+    model.mixed(model.local, lowest, pipes)
+    alone = np.diff(network.tree_start)[network.tree] == 1
     useful = np.empty(network.size, dtype=np.int64)
     for node, start in enumerate(model.graph.slot[:-1]):
         beyond = np.cumsum(pipes.chance[start : start + pipes.size[node]][::-1])
@@ -112,81 +119,88 @@ def stock_box(solution: StockPlan, to_beat: float) -> tuple[Ints, Ints, Ints, fl
     useful = np.maximum.reduce([useful, problem.limits.least[network.item], solution.stock])
     with np.errstate(divide="ignore", invalid="ignore"):
         affordable = lowest + np.where(unit_cost > 0, np.floor(money / unit_cost + 1e-9), np.inf)
-    allowed = np.minimum(affordable, problem.limits.most[network.item])
+    most = np.minimum(problem.limits.most[network.item], problem.limits.highest)
+    allowed = np.minimum(affordable, most)
     endless = np.minimum(useful + 4 * np.diff(model.graph.slot), allowed).astype(np.int64)
     return lowest, np.minimum(useful, endless), endless, money
 
 
-def all_columns(solution: StockPlan, most_rows: int, expired: Callable[[], bool]) -> Columns | None:
-    """None where a family has over `most_rows` stocks, or the measure is not a sum of columns."""
+def all_columns(
+    solution: StockPlan, most_plans: int, expired: Callable[[], bool]
+) -> Columns | None:
+    """None where a tree has over `most_plans` stocks, or the measure is not a sum of columns."""
     model, network = solution.model, solution.problem.network
     groups = coupled(model)
     scenarios_only = all(isinstance(model.factors[at[0]], ScenarioFactor) for _, at in groups)
     if model.measure.pairs_only or model.batched or not scenarios_only:
         return None
     lowest, highest, endless, money = stock_box(solution, solution.cost)
-    listed = _list_stocks(solution, lowest, highest, money, most_rows)
+    listed = _list_stocks(solution, lowest, highest, money, most_plans)
     if listed is None:
         return None
     stocks, count = listed
-    families, sites = len(count), len(model.fleet.sites)
-    gather, node_family = by_family_and_site(solution), network.family
-    values, scenarios = [], []
+    trees, node_tree, terms = len(count), network.tree, model.rows.terms
+    values, sound, scenarios = [], [], []
     for stock in stocks:
         if expired():
             return None
-        evaluation = model.evaluate(np.where(stock == highest, endless, stock))
-        values.append((gather @ evaluation.statistics[:, VALUE]).reshape(families, sites))
-        scenarios.append(evaluation.factor_values if groups else [])
-    family, row = np.nonzero(np.arange(len(stocks)) < count[:, None])
+        pipelines = model.evaluate(np.where(stock == highest, endless, stock)).pipelines
+        value, keeps_floors = by_tree(solution, pipelines.value, model.rows.base)
+        values.append(value)
+        sound.append(keeps_floors)
+        scenarios.append(pipelines.factor_values if groups else [])
+    tree, plan = np.nonzero((np.arange(len(stocks)) < count[:, None]) & np.transpose(sound))
+    if len(np.unique(tree)) < trees:
+        return None
 
     def per_column(by_node: Floats | Bools, nodes: Ints | slice = slice(None)) -> Floats:
-        """From [row, …, node] to [column, …]."""
-        owner = node_family[nodes]
+        """From [plan, …, node] to [column, …]."""
+        owner = node_tree[nodes]
         adder = sparse.csr_array(
-            (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(families, len(owner))
+            (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(trees, len(owner))
         )
         sums = adder @ by_node.reshape(-1, len(owner)).T.astype(float)
-        return np.asarray(sums.reshape(families, *by_node.shape[:-1])[family, row])
+        return np.asarray(sums.reshape(trees, *by_node.shape[:-1])[tree, plan])
 
     couplings = []
     for link, places in groups:
         parts: dict[int, list[tuple[Floats, Floats, Floats]]] = {}
         for place, given in zip(places, link.given, strict=True):
-            factor, value = model.factors[place], np.array([rated[place] for rated in scenarios])
+            factor, value = model.factors[place], np.array([found[place] for found in scenarios])
             alone = log_mean_exp(value.swapaxes(0, 1), factor.probability[:, :, None])
-            nodes = factor.affected[factor.fitted]
-            for site in factor.sites.tolist():
-                here = network.site[nodes] == site
+            affected = factor.reach.terms[factor.reach.coupled]
+            nodes = terms.node[affected]
+            for row in factor.reach.rows.tolist():
+                here = terms.row[affected] == row
                 sums = [per_column(part[..., here], nodes[here]) for part in (value, alone)]
-                parts.setdefault(site, []).append((given, sums[0], sums[1]))
-        for site, ranks in parts.items():
+                parts.setdefault(row, []).append((given, sums[0], sums[1]))
+        for row, ranks in parts.items():
             chances, by_scenario, apart = map(list, zip(*ranks, strict=True))
             couplings.append(
-                Coupling(site, link.probability, chances, by_scenario, np.sum(apart, 0))
+                Coupling(row, link.probability, chances, by_scenario, np.sum(apart, 0))
             )
     unit_cost = model.fleet.unit_cost[network.item]
     return Columns(
         stocks=stocks,
-        row=row,
-        family=family,
+        plan=plan,
+        tree=tree,
         cost=per_column(stocks * unit_cost),
-        value=np.array(values)[row, family],
+        value=np.array(values)[plan, tree],
         couplings=couplings,
         open_ended=per_column((stocks == highest) & (endless > highest) & (unit_cost > 0)) > 0,
     )
 
 
 def _list_stocks(
-    solution: StockPlan, lowest: Ints, highest: Ints, money: float, most_rows: int
+    solution: StockPlan, lowest: Ints, highest: Ints, money: float, most_plans: int
 ) -> tuple[Ints, Ints] | None:
-    """Each family's stocks down its own nodes of [row, node], and how many each family has."""
+    """Each tree's stocks down its own nodes of [plan, node], and how many each tree has."""
     network, limits = solution.problem.network, solution.problem.limits
     unit_cost = solution.model.fleet.unit_cost[network.item]
     unbounded = limits.most[network.item] >= np.bincount(network.item, highest)[network.item]
     lowest = np.where((unit_cost == 0) & unbounded, highest, lowest)
     blocks = []
-    for first, last in zip(network.family_start[:-1], network.family_start[1:], strict=True):
+    for first, last in zip(network.tree_start[:-1], network.tree_start[1:], strict=True):
         nodes, item = slice(first, last), network.item[first:last]
         shape = (highest[nodes] - lowest[nodes] + 1).tolist()
         if math.prod(shape) > _WIDEST_BOX or len(shape) > 30:
@@ -195,8 +209,8 @@ def _list_stocks(
         stock = extra[extra @ unit_cost[nodes] <= money + 1e-9 * abs(money)] + lowest[nodes]
         total = stock @ (item[:, None] == item)
         blocks.append(stock[((total >= limits.least[item]) & (total <= limits.most[item])).all(1)])
-        if not 0 < len(blocks[-1]) <= most_rows:
+        if not 0 < len(blocks[-1]) <= most_plans:
             return None
     count = np.array([len(block) for block in blocks])
-    rows = np.arange(count.max())
-    return np.hstack([block[np.minimum(rows, len(block) - 1)] for block in blocks]), count
+    plans = np.arange(count.max())
+    return np.hstack([block[np.minimum(plans, len(block) - 1)] for block in blocks]), count

@@ -11,9 +11,9 @@ _QUICK_WORK = 2_000_000
 
 
 def is_linear(solution: StockPlan) -> bool:
-    """Whether the target is a plain sum over families."""
+    """Whether the target is a plain sum over trees."""
     model = solution.model
-    one_sum = not model.measure.multiplies or np.count_nonzero(model.site_share) == 1
+    one_sum = not model.measure.multiplies or np.count_nonzero(model.rows.share) == 1
     return one_sum and not coupled(model)
 
 
@@ -36,13 +36,13 @@ def quick_bound(solution: StockPlan) -> float | None:
 
 
 def _lagrangian(solution: StockPlan, columns: Columns) -> float:
-    """max over μ of Σ min(cost − μ gain) + μ need. Leaving out site floors only lowers it."""
+    """max over μ of Σ min(cost − μ gain) + μ need. Leaving out floors only lowers it."""
     model, target = solution.model, solution.problem.goal.target
-    gain = columns.value @ model.site_share
+    gain = columns.value @ model.rows.share[: model.rows.of_fleet]
     need = (
         math.log(max(target, 1e-300)) if model.measure.multiplies else target - model.measure.base
     )
-    first = np.flatnonzero(np.diff(columns.family, prepend=-1))
+    first = np.flatnonzero(np.diff(columns.tree, prepend=-1))
 
     def bound(log_price: float) -> float:
         price = math.exp(log_price)

@@ -1,7 +1,7 @@
 """The cost–availability curve: efficient plans from the cheapest to well past the goal."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,35 +16,40 @@ from queues.runtime.arrays import Ints
 class CurvePoint:
     cost: float
     availability: float
+    """NaN where the size of the fleet is not known."""
     level: float
     """On the goal's own measure."""
+    stock: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """[node]."""
 
 
 def curve(solution: StockPlan) -> list[CurvePoint]:
-    """Each point is rated by the true model, at the solution's priorities and servers."""
-    problem, network = solution.problem, solution.problem.network
-    joint = solution.model
-    if joint.measure is not AVAILABILITY["joint"]:
-        joint = Model(joint.fleet, problem.shops, AVAILABILITY["joint"])
+    """Each point is evaluated by the true model, at the solution's priorities and servers."""
+    problem, network, model = solution.problem, solution.problem.network, solution.model
+    sized, joint = model.fleet.size_known, model
+    if sized and model.measure is not AVAILABILITY["joint"]:
+        joint = Model(model.fleet, problem.shops, AVAILABILITY["joint"])
 
     def point(stock: Ints, cost: float, level: float) -> CurvePoint:
-        return CurvePoint(
-            cost, level if joint is solution.model else joint.evaluate(stock).level, level
-        )
+        availability = level if joint is model else joint.evaluate(stock).level
+        return CurvePoint(cost, availability if sized else math.nan, level, stock)
+
+    def height(point: CurvePoint) -> float:
+        return point.availability if sized else point.level
 
     plan = point(solution.stock, solution.cost, solution.evaluation.level)
-    least = solution.with_stock(problem.limits.table[network.item, network.site])
+    least = solution.with_stock(network.held(problem.limits.table))
     others = [point(least.stock, least.cost, least.evaluation.level)]
     for direction in (1, -1) if network.size else ():
         others += [point(*found) for found in _trace(solution, direction)]
-    # The plan stays on the curve, also where site floors hold it below the efficient plans.
-    below = [p for p in others if p.cost < plan.cost and p.availability < plan.availability]
+    # The plan stays on the curve, also where floors hold it below the efficient plans.
+    below = [p for p in others if p.cost < plan.cost and height(p) < height(plan)]
     rising: list[CurvePoint] = []
     for found in sorted(
         [*below, plan, *(p for p in others if p.cost > plan.cost)],
-        key=lambda found: (found.cost, -found.availability),
+        key=lambda found: (found.cost, -height(found)),
     ):
-        if not rising or found.availability > rising[-1].availability:
+        if not rising or height(found) > height(rising[-1]):
             rising.append(found)
     return rising
 
@@ -55,7 +60,7 @@ def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float
     cheapest, dearest = price_range(search)
     measure, prices = search.model.measure, solution.prices
     if direction < 0:
-        prices = replace(prices, sites=prices.sites * 0)
+        prices = replace(prices, floors=prices.floors * 0)
     start = float(shortfall(measure, solution.evaluation.level))
     enough = min(start / 8, 0.01) if small else start / 4
     points: list[tuple[Ints, float, float]] = []
@@ -64,7 +69,7 @@ def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float
         # Large problems get few points, closest near the plan. Where nothing changes, hurry on.
         step = 0.1 * (1 + idle // 8) if small else 0.3 * 1.3 ** (len(points) + idle)
         prices = replace(prices, fleet=prices.fleet * math.exp(direction * step))
-        search.settle(prices.weight(search))
+        (search.settle if direction > 0 else search.descend)(prices.weight(search))
         idle += 1
         if np.array_equal(search.stock, last):
             continue

@@ -1,12 +1,12 @@
 """Marginal analysis at a given price of availability.
 
-Once a unit of log availability has a price, families no longer compete for money (Everett's
+Once a unit of log availability has a price, trees no longer compete for money (Everett's
 generalised Lagrange multipliers), and each can descend to its own best stock. A depot spare may
 pay only if bases give theirs up, or only together with the next one, so moves are compound.
 """
 
 from metric.pipelines import counts
-from metric.pipelines.propagation import Graph, window
+from metric.pipelines.graph import Graph, window
 from optimizer.marginal.moves import (
     ADAPT,
     AS_IS,
@@ -24,44 +24,44 @@ from queues.runtime.arrays import Floats, Ints
 from queues.runtime.jit import inlined, inner_kernel, lean_kernel, merged_kernel
 
 QUICK, DEEP, WIDE = range(3)
-"""Single steps; also longer ones, and kicks that the nodes below answer; or the whole family."""
+"""Single steps; also longer ones, and forced ones that the nodes below answer; or all nodes."""
 
-_WIDEST_FAMILY = 200
+_WIDEST_TREE = 200
 
 
 @lean_kernel
 def descend(
     graph: Graph,
     shelves: Shelves,
-    family_start: Ints,
+    tree_start: Ints,
     nodes: Ints,
     saved: Ints,
     depth: int,
     unit_worth: float,
     work: Floats,
 ) -> None:
-    """Take each family to a local optimum.
+    """Take each tree to a local optimum.
 
     `nodes` counts from 0 and `saved` is scratch by node. One backorder never costs more than
     `unit_worth`, which rules out most trials unseen.
     """
     reach = 1 if depth == QUICK else 3
-    for index in range(len(family_start) - 1):
-        family = nodes[family_start[index] : family_start[index + 1]]
-        wide = depth == WIDE and len(family) <= _WIDEST_FAMILY
+    for index in range(len(tree_start) - 1):
+        tree = nodes[tree_start[index] : tree_start[index + 1]]
+        wide = depth == WIDE and len(tree) <= _WIDEST_TREE
         for _ in range(20):
-            _settle(graph, shelves, family, len(nodes), reach, unit_worth, work)
-            gain = _transfer(graph, shelves, family, work)
+            _settle(graph, shelves, tree, len(nodes), reach, unit_worth, work)
+            gain = _transfer(graph, shelves, tree, work)
             first = 0
-            for place in range(len(family) if depth != QUICK else 0):
-                node, item = family[place], shelves.item[family[place]]
-                if place + 1 == len(family) or shelves.item[family[place + 1]] != item:
+            for place in range(len(tree) if depth != QUICK else 0):
+                node, item = tree[place], shelves.item[tree[place]]
+                if place + 1 == len(tree) or shelves.item[tree[place + 1]] != item:
                     if wide and shelves.total[item] >= shelves.most[item]:
-                        gain += _pool(graph, shelves, family[first : place + 1], saved, work)
+                        gain += _gather(graph, shelves, tree[first : place + 1], saved, work)
                     first = place + 1
-                scope = family if wide else downstream(graph, node)
+                scope = tree if wide else downstream(graph, node)
                 if not is_end(graph, node) and len(scope) > 2:
-                    gain += _kick(graph, shelves, node, scope, saved, unit_worth, work)
+                    gain += _perturb(graph, shelves, node, scope, saved, unit_worth, work)
             if gain == 0:
                 break
 
@@ -127,7 +127,7 @@ def _improve(
 
 
 @inlined
-def _kick(
+def _perturb(
     graph: Graph,
     shelves: Shelves,
     node: int,
@@ -162,15 +162,17 @@ def _set(graph: Graph, shelves: Shelves, node: int, stock: int, work: Floats) ->
 
 
 @inlined
-def _pool(graph: Graph, shelves: Shelves, nodes: Ints, saved: Ints, work: Floats) -> float:
+def _gather(graph: Graph, shelves: Shelves, nodes: Ints, saved: Ints, work: Floats) -> float:
     """Gather one item's spares at each site in turn, and let them spread out from there."""
     for node in nodes:
         change, spare = 0.0, 0
+        if shelves.highest[node] < shelves.total[shelves.item[node]]:
+            continue
         for other in nodes:
             saved[other] = shelves.stock[other]
-            spare += saved[other] - shelves.floor[other]
-            change += _set(graph, shelves, other, shelves.floor[other], work)
-        change += _set(graph, shelves, node, shelves.floor[node] + spare, work)
+            spare += saved[other] - shelves.lowest[other]
+            change += _set(graph, shelves, other, shelves.lowest[other], work)
+        change += _set(graph, shelves, node, shelves.lowest[node] + spare, work)
         change += _transfer(graph, shelves, nodes, work)
         if change < -TIE * shelves.price[node]:
             return change
@@ -180,24 +182,26 @@ def _pool(graph: Graph, shelves: Shelves, nodes: Ints, saved: Ints, work: Floats
 
 
 @inner_kernel
-def _transfer(graph: Graph, shelves: Shelves, family: Ints, work: Floats) -> float:
+def _transfer(graph: Graph, shelves: Shelves, tree: Ints, work: Floats) -> float:
     """Move spares between sites where an item's total is held at a limit."""
     change = 0.0
-    for place in range(len(family)):
-        node = family[place]
+    for place in range(len(tree)):
+        node = tree[place]
         item = shelves.item[node]
         if shelves.least[item] < shelves.total[item] < shelves.most[item]:
             continue
         first = place
-        while first > 0 and shelves.item[family[first - 1]] == item:
+        while first > 0 and shelves.item[tree[first - 1]] == item:
             first -= 1
         for step in (-256, -16, -3, -2, -1):
-            while shelves.stock[node] + step >= shelves.floor[node]:
+            while shelves.stock[node] + step >= shelves.lowest[node]:
                 loss = _set(graph, shelves, node, shelves.stock[node] + step, work)
                 best, least = node, -TIE * shelves.price[node]
-                for other in family[first:]:
+                for other in tree[first:]:
                     if shelves.item[other] != item:
                         break
+                    if shelves.stock[other] - step > shelves.highest[other]:
+                        continue
                     net = loss + trial(graph, shelves, other, -step, AS_IS, work)
                     undo(graph, shelves, other)
                     if net < least:

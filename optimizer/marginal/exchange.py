@@ -6,54 +6,30 @@ grows back round it is better.
 """
 
 import math
-from typing import NamedTuple
 
-from metric.pipelines.propagation import Graph
+from metric.pipelines.graph import Graph
+from optimizer.marginal.ledger import EFFORT, LEVEL, SHORT, SPENT, Ledger
 from optimizer.marginal.moves import AS_IS, Shelves, downstream, keep, stock_range, trial, undo
-from queues.runtime.arrays import Bools, Floats, Ints
+from queues.runtime.arrays import Floats, Ints
 from queues.runtime.jit import inlined, inner_kernel, lean_kernel
-
-SPENT, LEVEL, SHORT, EFFORT = range(4)
-"""The cells of `Ledger.sums`. SHORT is how far sites are below their floors."""
 
 _USELESS = 1e-9
 """A budget is not spent on a spare that adds less than this."""
 _TIE = 1 + 1e-7
 
 
-class Ledger(NamedTuple):
-    """The goal, and what one spare more or less at each node would do for it."""
-
-    multiplies: bool
-    target: float
-    budget: float
-    cost: Floats
-    share: Floats
-    """[site], as are the next three."""
-    floor: Floats
-    site_value: Floats
-    site_level: Floats
-    sums: Floats
-    effect: Floats
-    """[less or more, entry of `Graph.downstream`]: relative where items multiply."""
-    stale: Bools
-    upstream_start: Ints
-    upstream: Ints
-    saved: Ints
-
-
 @lean_kernel
 def exchange(
-    graph: Graph, shelves: Shelves, ledger: Ledger, kicks: Ints, effort: float, work: Floats
+    graph: Graph, shelves: Shelves, ledger: Ledger, perturbations: Ints, effort: float, work: Floats
 ) -> None:
-    """Meet the goal, then try `kicks` while `effort` lasts. With no effort, only add."""
+    """Meet the goal, then try `perturbations` while `effort` lasts. With no effort, only add."""
     sums, nobody = ledger.sums, len(ledger.cost)
     _add_up(ledger)
     _repair(graph, shelves, ledger, nobody, effort > 0, work)
     place, quiet = 0, 0
-    while quiet < len(kicks) and sums[EFFORT] < effort:
-        node = kicks[place]
-        place, quiet = (place + 1) % len(kicks), quiet + 1
+    while quiet < len(perturbations) and sums[EFFORT] < effort:
+        node = perturbations[place]
+        place, quiet = (place + 1) % len(perturbations), quiet + 1
         for step in (-1, 1, -2, 2):
             lowest, highest = stock_range(shelves, node)
             if not lowest <= shelves.stock[node] + step <= highest:
@@ -117,7 +93,7 @@ def _choose(
     graph: Graph, shelves: Shelves, ledger: Ledger, step: int, short: bool, fixed: int, work: Floats
 ) -> int:
     """The node where `step` does most for the money, or −1. What overshoots does not count."""
-    sums, row = ledger.sums, (step + 1) // 2
+    sums, side = ledger.sums, (step + 1) // 2
     gap, left = ledger.target - sums[LEVEL], ledger.budget - sums[SPENT]
     useless = _USELESS * abs(sums[LEVEL])
     sums[EFFORT] += len(graph.downstream)
@@ -129,9 +105,9 @@ def _choose(
         lowest, highest = stock_range(shelves, node)
         if not lowest <= shelves.stock[node] + step <= highest:
             continue
-        if ledger.stale[row, node]:
+        if ledger.stale[side, node]:
             _try_one(graph, shelves, ledger, node, step, work)
-        gain, relief = _worth(graph, ledger, node, row)
+        gain, relief = _worth(graph, ledger, node, side)
         if step < 0:
             saving = min(cost, -left) if left < 0 else cost
             score = saving / max(-gain, 1e-18) if gain >= gap and relief >= 0 else 0.0
@@ -145,18 +121,27 @@ def _choose(
 
 
 @inlined
-def _worth(graph: Graph, ledger: Ledger, node: int, row: int) -> tuple[float, float]:
-    """What a step adds to the level, and how much nearer it brings sites to their floors."""
-    gain, relief = 0.0, 0.0
-    for entry in range(graph.downstream_start[node], graph.downstream_start[node + 1]):
-        change = ledger.effect[row, entry]
+def _worth(graph: Graph, ledger: Ledger, node: int, side: int) -> tuple[float, float]:
+    """What a step adds to the level, and how much nearer it brings the plan to its floors."""
+    links, gain, relief = ledger.links, 0.0, 0.0
+    for entry in range(links.term_start[node], links.term_start[node + 1]):
+        change = ledger.effect[side, entry]
         if change != 0:
-            site = graph.site[graph.downstream[entry]]
-            if ledger.multiplies:
-                change *= max(ledger.site_level[site], 1e-12)
-            lack = ledger.floor[site] - ledger.site_level[site]
-            gain += ledger.share[site] * change
-            relief += ledger.share[site] * (max(lack, 0.0) - max(lack - change, 0.0))
+            row = graph.terms[links.term[entry]].row
+            if ledger.multiplies[row]:
+                change *= max(ledger.row_level[row], 1e-12)
+            gain += ledger.share[row] * change
+            for at in range(links.floor_start[row], links.floor_start[row + 1]):
+                ledger.change[links.floor[at]] += links.floor_share[at] * change
+    for entry in range(
+        links.term_start[node], links.term_start[node + 1] if len(links.floor) else 0
+    ):
+        row = graph.terms[links.term[entry]].row
+        for floor in links.floor[links.floor_start[row] : links.floor_start[row + 1]]:
+            lack = ledger.lack[floor]
+            left = max(lack - ledger.change[floor], 0.0)
+            relief += ledger.urgency[floor] * (max(lack, 0.0) - left)
+            ledger.change[floor] = 0.0
     return gain, relief
 
 
@@ -164,29 +149,34 @@ def _worth(graph: Graph, ledger: Ledger, node: int, row: int) -> tuple[float, fl
 def _try_one(
     graph: Graph, shelves: Shelves, ledger: Ledger, node: int, step: int, work: Floats
 ) -> None:
-    row = (step + 1) // 2
+    links, side = ledger.links, (step + 1) // 2
     trial(graph, shelves, node, step, AS_IS, work)
-    for entry in range(graph.downstream_start[node], graph.downstream_start[node + 1]):
-        below = graph.downstream[entry]
-        change = shelves.value[below] - shelves.kept_value[below]
+    for entry in range(links.term_start[node], links.term_start[node + 1]):
+        term = links.term[entry]
+        change = shelves.value[term] - shelves.kept_value[term]
         if abs(change) < 1e-14:
             change = 0.0
-        ledger.effect[row, entry] = math.expm1(min(change, 50.0)) if ledger.multiplies else change
+        elif ledger.multiplies[graph.terms[term].row]:
+            change = math.expm1(min(change, 50.0))
+        ledger.effect[side, entry] = change
+    for below in downstream(graph, node):
         ledger.sums[EFFORT] += 10 * shelves.live.size[below]
     undo(graph, shelves, node)
-    ledger.stale[row, node] = False
+    ledger.stale[side, node] = False
 
 
 @inner_kernel
 def _move(
     graph: Graph, shelves: Shelves, ledger: Ledger, node: int, step: int, work: Floats
 ) -> None:
+    links = ledger.links
     trial(graph, shelves, node, step, AS_IS, work)
+    for term in links.term[links.term_start[node] : links.term_start[node + 1]]:
+        ledger.row_value[graph.terms[term].row] += shelves.value[term] - shelves.kept_value[term]
     for below in downstream(graph, node):
-        ledger.site_value[graph.site[below]] += shelves.value[below] - shelves.kept_value[below]
-        if graph.asset_share[below] > 0:
-            for entry in range(ledger.upstream_start[below], ledger.upstream_start[below + 1]):
-                above = ledger.upstream[entry]
+        if graph.term_start[below] < graph.term_start[below + 1]:
+            for entry in range(links.upstream_start[below], links.upstream_start[below + 1]):
+                above = links.upstream[entry]
                 ledger.stale[0, above] = ledger.stale[1, above] = True
     keep(graph, shelves, node)
     ledger.sums[SPENT] += step * ledger.cost[node]
@@ -195,10 +185,15 @@ def _move(
 
 @inner_kernel
 def _add_up(ledger: Ledger) -> None:
+    links = ledger.links
     ledger.sums[LEVEL] = ledger.sums[SHORT] = 0.0
-    for site in range(len(ledger.share)):
-        value = ledger.site_value[site]
-        level = math.exp(value) if ledger.multiplies else value
-        ledger.site_level[site] = level
-        ledger.sums[LEVEL] += ledger.share[site] * level
-        ledger.sums[SHORT] += max(ledger.floor[site] - level, 0.0)
+    for floor in range(len(ledger.lack)):
+        ledger.lack[floor] = ledger.least[floor]
+    for row in range(len(ledger.share)):
+        value = ledger.row_value[row]
+        level = ledger.row_level[row] = math.exp(value) if ledger.multiplies[row] else value
+        ledger.sums[LEVEL] += ledger.share[row] * level
+        for at in range(links.floor_start[row], links.floor_start[row + 1]):
+            ledger.lack[links.floor[at]] -= links.floor_share[at] * level
+    for lack in ledger.lack:
+        ledger.sums[SHORT] += max(lack, 0.0)

@@ -1,16 +1,17 @@
 """Compiled trial changes of stock. Each works out only the nodes that it affects.
 
-A trial changes the live state; `keep` or `undo` must follow. Its result is the change in
-price × stock − weight × value, which a search wants negative.
+A trial changes the live state; `keep` or `undo` must follow. Its result is the change in the
+Lagrangian, price × stock − weight × value, which a search wants negative.
 """
 
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from metric.fleet.measures import DOWN, UNFILLED
 from metric.pipelines import counts
-from metric.pipelines.propagation import Distributions, Graph, compose, copy_nodes, value_of, window
+from metric.pipelines.graph import Distributions, Graph, window
+from metric.pipelines.propagation import compose, copy_nodes
+from metric.pipelines.terms import overdue, term_value
 from queues.runtime.arrays import Floats, Ints
 from queues.runtime.jit import inlined, inner_kernel, merged_kernel
 
@@ -23,24 +24,27 @@ NO_STEP = cast(int, np.int64(0))
 
 
 class Shelves(NamedTuple):
-    """The state of a search. Families share none of it, so threads can take one each."""
+    """The state of a search. Indenture trees share none of it, so threads can take one each."""
 
-    own: Distributions
+    local: Distributions
     live: Distributions
     kept: Distributions
     stock: Ints
     kept_stock: Ints
     value: Floats
+    """[term], as are the next two."""
     kept_value: Floats
+    tried_value: Floats
     price: Floats
-    floor: Ints
+    lowest: Ints
+    highest: Ints
     item: Ints
     total: Ints
     """[item], as are `least` and `most`."""
     least: Ints
     most: Ints
     weight: Floats
-    """[site]: what a unit of value is worth there, in money."""
+    """[row]: what a unit of its value is worth, in money."""
 
 
 @inlined
@@ -58,7 +62,8 @@ def is_end(graph: Graph, node: int) -> bool:
 def stock_range(shelves: Shelves, node: int) -> tuple[int, int]:
     item = shelves.item[node]
     others = shelves.total[item] - shelves.stock[node]
-    return max(shelves.floor[node], shelves.least[item] - others), shelves.most[item] - others
+    highest = min(shelves.highest[node], shelves.most[item] - others)
+    return max(shelves.lowest[node], shelves.least[item] - others), highest
 
 
 @inlined
@@ -77,50 +82,72 @@ def trial(
     change = shelves.price[node] * step
     for below in downstream(graph, node):
         if below != node:
-            own = window(graph, shelves.own, below)
-            compose(graph, live, stock, below, own, shelves.own.low[below], live, work)
-        if graph.asset_share[below] > 0:
-            chance, before = window(graph, live, below), stock[below]
-            value = value_of(graph, below, chance, live.low[below] - before, work)
-            if adapt and is_end(graph, below):
-                value = _best_stock(graph, shelves, below, value, work)
-            change += shelves.price[below] * (stock[below] - before)
-            change -= shelves.weight[graph.site[below]] * (value - shelves.value[below])
-            shelves.value[below] = value
+            local = window(graph, shelves.local, below)
+            compose(graph, live, stock, below, local, shelves.local.low[below], live, work)
+        for term in range(graph.term_start[below], graph.term_start[below + 1]):
+            change += shelves.weight[graph.terms[term].row] * shelves.value[term]
+        late, before = overdue(graph, live, below, work), stock[below]
+        worth = _try_stock(graph, shelves, below, before, late, work)
+        _take_tried(graph, shelves, below)
+        if adapt and is_end(graph, below):
+            worth = _best_stock(graph, shelves, below, worth, late, work)
+        change += shelves.price[below] * (stock[below] - before) - worth
     return float(change)
 
 
 @merged_kernel
-def _best_stock(graph: Graph, shelves: Shelves, node: int, value: float, work: Floats) -> float:
-    """Climb to an end node's best stock, with doubling steps. Returns its value."""
-    price, weight = shelves.price[node], shelves.weight[graph.site[node]]
-    best = shelves.stock[node]
+def _try_stock(
+    graph: Graph, shelves: Shelves, node: int, stock: int, late: tuple[int, int], work: Floats
+) -> float:
+    """Put a node's terms at this stock in `tried_value`, and return what they are worth."""
+    worth = 0.0
+    for term in range(graph.term_start[node], graph.term_start[node + 1]):
+        value = term_value(graph, shelves.live, node, term, stock, late, work)
+        shelves.tried_value[term] = value
+        worth += shelves.weight[graph.terms[term].row] * value
+    return worth
+
+
+@inlined
+def _take_tried(graph: Graph, shelves: Shelves, node: int) -> None:
+    for term in range(graph.term_start[node], graph.term_start[node + 1]):
+        shelves.value[term] = shelves.tried_value[term]
+
+
+@merged_kernel
+def _best_stock(
+    graph: Graph, shelves: Shelves, node: int, worth: float, late: tuple[int, int], work: Floats
+) -> float:
+    """Climb to an end node's best stock, with doubling steps. Returns its worth."""
+    price, best = shelves.price[node], shelves.stock[node]
     lowest, highest = stock_range(shelves, node)
-    if best == lowest and -weight * value < price:
-        return value
-    chance, low = window(graph, shelves.live, node), shelves.live.low[node]
-    if graph.measure in (DOWN, UNFILLED):
-        # These gain nothing until stock nears the pipeline, so both sides of that are tried.
-        for guess in (lowest, int(counts.moments(chance, low)[0]) + 2):
+    if best == lowest and -worth < price:
+        return worth
+    if not graph.concave:
+        # Nothing is gained until stock nears the pipeline, so both sides of that are tried.
+        mean = counts.moments(window(graph, shelves.live, node), shelves.live.low[node])[0]
+        for guess in (lowest, int(mean) + 2):
             start = max(min(guess, highest), lowest)
-            there = value_of(graph, node, chance, low - start, work)
-            if price * (start - best) - weight * (there - value) < -TIE * price:
-                best, value = start, there
+            there = _try_stock(graph, shelves, node, start, late, work)
+            if price * (start - best) - (there - worth) < -TIE * price:
+                best, worth = start, there
+                _take_tried(graph, shelves, node)
     for direction in (1, -1):
         step = direction
-        while direction < 0 or -weight * value > price:
+        while direction < 0 or -worth > price:
             gained = False
             if lowest <= best + step <= highest:
-                there = value_of(graph, node, chance, low - best - step, work)
-                gained = price * step - weight * (there - value) < -TIE * price
+                there = _try_stock(graph, shelves, node, best + step, late, work)
+                gained = price * step - (there - worth) < -TIE * price
             if gained:
-                best, value, step = best + step, there, 2 * step
+                best, worth, step = best + step, there, 2 * step
+                _take_tried(graph, shelves, node)
             elif step == direction:
                 break
             else:
                 step = direction
     put(shelves, node, best)
-    return value
+    return worth
 
 
 @inner_kernel
@@ -128,7 +155,8 @@ def keep(graph: Graph, shelves: Shelves, node: int) -> None:
     copy_nodes(graph, shelves.live, shelves.kept, downstream(graph, node)[1:])
     for below in downstream(graph, node):
         shelves.kept_stock[below] = shelves.stock[below]
-        shelves.kept_value[below] = shelves.value[below]
+        for term in range(graph.term_start[below], graph.term_start[below + 1]):
+            shelves.kept_value[term] = shelves.value[term]
 
 
 @inner_kernel
@@ -136,4 +164,5 @@ def undo(graph: Graph, shelves: Shelves, node: int) -> None:
     copy_nodes(graph, shelves.kept, shelves.live, downstream(graph, node)[1:])
     for below in downstream(graph, node):
         put(shelves, below, shelves.kept_stock[below])
-        shelves.value[below] = shelves.kept_value[below]
+        for term in range(graph.term_start[below], graph.term_start[below + 1]):
+            shelves.value[term] = shelves.kept_value[term]

@@ -1,7 +1,7 @@
-"""A stock that is being improved, on a stand-in for the true model.
+"""A stock that is being improved, on a separable surrogate for the true model.
 
-The stand-in treats items as independent, under congestion tilted towards the scenarios in which
-the rest of the fleet is up. `calibrate` makes its level and its slopes true at the present stock.
+The surrogate treats items as independent, under congestion tilted towards the scenarios in which
+the rest of the fleet is up. `calibrate` makes its levels and its slopes true at the present stock.
 """
 
 from itertools import pairwise
@@ -9,13 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from metric.analysis.model import Evaluation, Model
-from metric.fleet.measures import BACKORDERS, UNFILLED
+from metric.pipelines.graph import Distributions
 from metric.pipelines.layout import new_distributions
-from metric.pipelines.propagation import VALUE, Distributions
 from metric.threads import each
-from optimizer.marginal import descent, exchange
+from optimizer.marginal import descent, exchange, fill_floors
+from optimizer.marginal.ledger import open_ledger
 from optimizer.marginal.moves import Shelves
-from optimizer.problem.goal import Goal, Limits
+from optimizer.problem.goal import MARGIN, Goal, Limits
 from queues.runtime.arrays import Floats, Ints
 
 _NODES_PER_TASK = 1_000
@@ -24,36 +24,38 @@ _FREE = 1e-5
 
 
 class Search:
-    """Holds the compiled state. Its `level` and `site_level` are the stand-in's."""
+    """Holds the compiled state. Its values and levels are the surrogate's."""
 
-    def __init__(self, model: Model, limits: Limits, stock: Ints) -> None:
-        self.model, self.limits = model, limits
-        network, fleet = model.network, model.fleet
-        self.unit_cost: Floats = fleet.unit_cost[network.item]
+    def __init__(self, model: Model, goal: Goal, limits: Limits, stock: Ints) -> None:
+        self.model, self.goal, self.limits, self.rows = model, goal, limits, model.rows
+        network, terms = model.network, len(model.graph.terms)
+        self.unit_cost: Floats = model.fleet.unit_cost[network.item]
         paid = self.unit_cost[self.unit_cost > 0]
         self.shelves = Shelves(
-            own=model.own,
+            local=model.local,
             live=new_distributions(model.graph),
             kept=new_distributions(model.graph),
             stock=stock.copy(),
             kept_stock=stock.copy(),
-            value=np.zeros(network.size),
-            kept_value=np.zeros(network.size),
+            value=np.zeros(terms),
+            kept_value=np.zeros(terms),
+            tried_value=np.zeros(terms),
             price=np.maximum(self.unit_cost, _FREE * paid.min() if len(paid) else 1.0),
-            floor=limits.floor,
+            lowest=limits.lowest,
+            highest=limits.highest,
             item=np.ascontiguousarray(network.item),
             total=np.zeros_like(limits.least),
             least=limits.least,
             most=limits.most,
-            weight=np.zeros(len(fleet.sites)),
+            weight=np.zeros(self.rows.size),
         )
-        self.offset: Floats = np.full(len(fleet.sites), model.measure.base)
-        edges = network.family_start
+        self.offset: Floats = self.rows.base
+        edges = network.tree_start
         cuts = np.searchsorted(edges, np.arange(0, network.size, _NODES_PER_TASK))
         self.tasks: list[Ints] = [
             edges[a : b + 1] for a, b in pairwise(np.unique([*cuts, len(edges) - 1]))
         ]
-        """Runs of `family_start`, each a fair piece of work for one thread."""
+        """Runs of `tree_start`, each a fair piece of work for one thread."""
         self.richer = stock
         """The efficient stock just past the goal, when the search stands just short of it."""
         self.reset(stock)
@@ -64,40 +66,47 @@ class Search:
 
     @property
     def cost(self) -> float:
-        return self.cost_of(self.shelves.stock)
-
-    def cost_of(self, stock: Ints) -> float:
         fixed = self.limits.fixed_cost + self.model.fleet.server_cost
-        return float(self.unit_cost @ stock) + fixed
+        return float(self.unit_cost @ self.shelves.stock) + fixed
 
     @property
-    def site_value(self) -> Floats:
-        return self.model.by_site(self.shelves.value) + self.offset
-
-    @property
-    def site_level(self) -> Floats:
-        return np.exp(self.site_value) if self.model.measure.multiplies else self.site_value
+    def row_value(self) -> Floats:
+        return self.rows.total(self.shelves.value) + self.offset
 
     @property
     def level(self) -> float:
-        return float(self.model.site_share @ self.site_level)
+        return float(self.rows.share @ self.rows.level(self.row_value))
 
     @property
-    def slope(self) -> Floats:
-        """[site]: how the level moves with a site's value, kept from running away to nothing."""
-        share = self.model.site_share
-        if not self.model.measure.multiplies:
-            return share
-        value = np.where(share > 0, self.site_value, -np.inf)
-        relative = np.exp(value - value.max())
-        return np.asarray(share * np.clip(relative / (share @ relative), 0.5, 2))
+    def floor_level(self) -> Floats:
+        return np.asarray(self.rows.floor_share @ self.rows.level(self.row_value))
 
-    def reset(self, stock: Ints, own: Distributions | None = None) -> None:
-        """Start again from `stock`, and with other own counts if given."""
-        shelves = self.shelves = self.shelves._replace(own=own or self.shelves.own)
+    def slopes(self) -> tuple[Floats, Floats]:
+        """[row]: how the level moves with a row's value, and the row's level over its subfleet's.
+
+        A subfleet's part in the first is kept from running away to nothing.
+        """
+        rows, relative = self.rows, np.ones(self.rows.size)
+        if not rows.multiplies.any():
+            return rows.share, relative
+        value = of_subfleet = self.row_value[: rows.of_assets]
+        if rows.band.any():
+            logs = np.full(rows.subfleet.max() + 1, -np.inf)
+            np.logaddexp.at(logs, rows.subfleet, value + np.log(rows.within))
+            of_subfleet = logs[rows.subfleet]
+            relative[: rows.of_assets] = np.exp(value - of_subfleet)
+        slope = rows.share * relative
+        if rows.measure.per_asset:
+            level, share = np.exp(of_subfleet - of_subfleet.max()), rows.share[: rows.of_assets]
+            slope[: rows.of_assets] *= np.clip(level / (share @ level), 0.5, 2)
+        return slope, relative
+
+    def reset(self, stock: Ints, local: Distributions | None = None) -> None:
+        """Start again from `stock`, and with other local pipelines if given."""
+        shelves = self.shelves = self.shelves._replace(local=local or self.shelves.local)
         shelves.stock[:] = shelves.kept_stock[:] = stock
         shelves.total[:] = np.bincount(shelves.item, stock, len(shelves.total))
-        value = self.model.mixed(shelves.own, shelves.stock, shelves.live)[:, VALUE]
+        value = self.model.mixed(shelves.local, shelves.stock, shelves.live)[0]
         shelves.value[:] = shelves.kept_value[:] = value
         for kept, live in zip(shelves.kept, shelves.live, strict=True):
             kept[:] = live
@@ -105,49 +114,48 @@ class Search:
     def calibrate(self, evaluation: Evaluation | None = None) -> Evaluation:
         """Make the surrogate agree with the true evaluation of this stock, and return that."""
         evaluation = evaluation or self.model.evaluate(self.stock)
-        weight = self.shelves.weight if self.shelves.weight.any() else self.model.site_share
-        if (own := self.model.tilted(evaluation, weight)) is not self.shelves.own:
-            self.reset(self.stock, own)
-        self.offset = evaluation.site_value - self.model.by_site(self.shelves.value)
+        weight = self.shelves.weight if self.shelves.weight.any() else self.rows.share
+        if (local := self.model.tilted(evaluation, weight)) is not self.shelves.local:
+            self.reset(self.stock, local)
+        self.offset = evaluation.row_value - self.rows.total(self.shelves.value)
         return evaluation
 
-    def settle(self, weight: Floats, depth: int = descent.QUICK) -> None:
-        """Descend to the best stock when a unit of value is worth `weight[site]`."""
-        model, shelves = self.model, self.shelves
+    def descend(self, weight: Floats, depth: int = descent.QUICK) -> None:
+        """Go to the best stock when a unit of value is worth `weight[row]`."""
+        model, shelves, rows = self.model, self.shelves, self.rows
         shelves.weight[:] = weight
-        # A backorder grounds at most one asset; twice that allows for the logarithm.
-        unit_worth = 2 * float((weight / np.maximum(model.fleet.assets, 1)).max())
-        if model.measure.value in (BACKORDERS, UNFILLED):
-            unit_worth = float(weight.max())
+        # A backorder counts in one subfleet, in the fleet's fill rate, and in one item's.
+        kinds = np.split(weight * rows.steepest, [rows.of_assets, rows.of_fleet])
+        unit_worth = float(sum(kind.max(initial=0) for kind in kinds))
         nodes, saved = np.arange(model.network.size), np.empty_like(shelves.stock)
         each(
-            lambda families: descent.descend(
-                model.graph, shelves, families, nodes, saved, depth, unit_worth, model.work()
+            lambda trees: descent.descend(
+                model.graph, shelves, trees, nodes, saved, depth, unit_worth, model.work()
             ),
             self.tasks,
             model.network.size,
         )
 
-    def exchange(self, goal: Goal, effort: float) -> None:
-        """Meet the goal by single spares. `effort` bounds the kicks; with 0 it only ever adds."""
-        model, network = self.model, self.model.network
-        upstream = network.downstream.T.tocsr()
-        # The margin keeps a plan that just passes here from just failing on the true model.
-        ledger = exchange.Ledger(
-            multiplies=model.measure.multiplies,
-            target=goal.target + 1e-12,
-            budget=goal.ceiling,
-            cost=self.unit_cost,
-            share=model.site_share,
-            floor=goal.floors + 1e-12,
-            site_value=self.site_value,
-            site_level=self.site_level,
-            sums=np.array([self.cost, 0.0, 0.0, 0.0]),
-            effect=np.zeros((2, network.downstream.nnz)),
-            stale=np.ones((2, network.size), dtype=bool),
-            upstream_start=upstream.indptr.astype(np.int64),
-            upstream=upstream.indices.astype(np.int64),
-            saved=self.stock,
-        )
-        kicks = np.argsort(-self.unit_cost, kind="stable")[: np.count_nonzero(self.unit_cost)]
-        exchange.exchange(model.graph, self.shelves, ledger, kicks, float(effort), model.work())
+    def settle(self, weight: Floats, depth: int = descent.QUICK) -> None:
+        """`descend`, and then top up the items that are short of their least fill rate."""
+        self.descend(weight, depth)
+        model, rows = self.model, self.rows
+        if rows.size > rows.of_fleet:
+            lack, gain = np.zeros((2, rows.size))
+            lack[rows.of_fleet :] = (self.goal.floors + MARGIN - self.floor_level)[
+                rows.fleet_floors :
+            ]
+            each(
+                lambda trees: fill_floors.top_up(
+                    model.graph, self.shelves, trees, lack, gain, model.work()
+                ),
+                self.tasks,
+                model.network.size,
+            )
+
+    def exchange(self, effort: float) -> None:
+        """Meet the goal by single spares. `effort` bounds the perturbations; 0 only ever adds."""
+        model = self.model
+        ledger = open_ledger(model, self.goal, self.row_value, self.cost)
+        dearest = np.argsort(-self.unit_cost, kind="stable")[: np.count_nonzero(self.unit_cost)]
+        exchange.exchange(model.graph, self.shelves, ledger, dearest, float(effort), model.work())

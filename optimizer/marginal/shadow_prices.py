@@ -1,4 +1,4 @@
-"""Finding the price of availability at which marginal analysis just meets the goal."""
+"""Finding the shadow prices (Lagrange multipliers) at which marginal analysis meets the goal."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,17 +14,24 @@ from queues.runtime.arrays import Floats, Ints
 _CLOSE = math.log(1.05)
 """Plans this near in price are mixed; the cost of doing so is of second order."""
 _FLOOR_ROUNDS = 8
+_BISECTIONS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class ShadowPrices:
-    """What one unit of level is worth in money: to the fleet, and at least at each site."""
+    """What one unit of level is worth in money: to the fleet, and at least under each floor."""
 
     fleet: float
-    sites: Floats
+    floors: Floats
 
     def weight(self, search: Search) -> Floats:
-        return np.maximum(self.fleet * search.slope, self.sites)
+        """[row]."""
+        slope, relative = search.slopes()
+        weight, shares = self.fleet * slope, search.rows.floor_share
+        if self.floors.any():
+            price = np.repeat(self.floors, np.diff(shares.indptr)) * shares.data
+            np.maximum.at(weight, shares.indices, price * relative[shares.indices])
+        return weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,9 @@ def first_prices(search: Search) -> ShadowPrices:
     price, fleet = search.shelves.price, search.model.fleet
     typical = float(np.median(price)) if len(price) else 1.0
     scale = fleet.assets.sum() if search.model.measure.per_asset else 1
-    return ShadowPrices(typical * scale * (3 + math.sqrt(len(price))), np.zeros(len(fleet.sites)))
+    return ShadowPrices(
+        typical * scale * (3 + math.sqrt(len(price))), np.zeros(len(search.goal.floors))
+    )
 
 
 def price_range(search: Search) -> tuple[float, float]:
@@ -57,24 +66,48 @@ def shortfall(measure: Measure, level: float | Floats) -> Floats:
     return np.asarray(np.maximum(gap, 1e-15))
 
 
-def meet(search: Search, goal: Goal, prices: ShadowPrices, depth: int = QUICK) -> ShadowPrices:
-    """Leave `search` at an efficient stock next to the goal, and return its prices."""
-    floored = np.isfinite(goal.floors)
+def meet(search: Search, prices: ShadowPrices, depth: int = QUICK) -> ShadowPrices:
+    """Leave `search` at an efficient stock next to its goal, and return the prices of that."""
+    goal, rows = search.goal, search.rows
+    of_assets = np.arange(len(goal.floors)) < rows.fleet_floors
+    covers = rows.floor_share.astype(bool)
     for attempt in range(_FLOOR_ROUNDS):
         prices = _meet_fleet(search, goal, prices, depth)
-        want = np.log(
-            shortfall(goal.measure, search.site_level) / shortfall(goal.measure, goal.floors)
-            + 1e-300
+        if attempt == 0 and not of_assets.all():
+            prices = _meet_fleet(search, goal, _price_items(search, prices), depth)
+        reached, asked = (
+            shortfall(rows.availability, x) for x in (search.floor_level, goal.floors)
         )
-        pushed = prices.sites > prices.fleet * search.slope
-        off = floored & ((want > 0.01) | (pushed & (want < -0.03)))
+        want = np.log(reached / asked + 1e-300)
+        pushed = prices.floors > covers @ (prices.fleet * search.slopes()[0])
+        off = of_assets & ((want > 0.01) | (pushed & (want < -0.03)))
         if not off.any() or attempt == _FLOOR_ROUNDS - 1:
             break
         # A price that buys nothing yet says nothing of the price that will.
-        least = np.where(want > 0, np.maximum(prices.weight(search), search.shelves.price.min()), 0)
-        moved = np.maximum(prices.sites, least) * np.exp(np.clip(want, -2, 3) * 0.9**attempt)
-        prices = replace(prices, sites=np.where(off, moved, prices.sites))
+        least = (want > 0) * np.maximum(covers @ prices.weight(search), search.shelves.price.min())
+        moved = np.maximum(prices.floors, least) * np.exp(np.clip(want, -2, 3) * 0.9**attempt)
+        prices = replace(prices, floors=np.where(off, moved, prices.floors))
     return prices
+
+
+def _price_items(search: Search, prices: ShadowPrices) -> ShadowPrices:
+    """Bisect every item's price of fill rate at once, to just short of its floor.
+
+    Topping up then has little left to add. A floor that is met anyway keeps a price of 0.
+    """
+    first, rows = search.rows.fleet_floors, search.rows
+    floors, mine = prices.floors.copy(), rows.terms.row >= rows.of_fleet
+    unit = np.zeros(len(floors) - first)
+    unit[rows.terms.row[mine] - rows.of_fleet] = search.shelves.price[rows.terms.node[mine]]
+    short, low, width = 0 * unit, np.log(0.3 * unit), 14.0
+    for _ in range(_BISECTIONS):
+        width /= 2
+        floors[first:] = np.exp(low + width)
+        search.descend(replace(prices, floors=floors).weight(search))
+        lacks = (search.floor_level < search.goal.floors)[first:]
+        short, low = np.where(lacks, floors[first:], short), low + width * lacks
+    floors[first:] = short
+    return replace(prices, floors=floors)
 
 
 def _meet_fleet(search: Search, goal: Goal, prices: ShadowPrices, depth: int) -> ShadowPrices:
@@ -117,16 +150,17 @@ def _point(search: Search, goal: Goal, log_price: float) -> _Point:
 
 
 def _mix(search: Search, goal: Goal, low: _Point, high: _Point) -> None:
-    """Give families their richer stock one after another, stopping just short of the goal."""
+    """Give trees their richer stock one after another, stopping just short of the goal."""
     network = search.model.network
     if goal.has_budget:
         gain = search.unit_cost * (high.stock - low.stock)
         share = (goal.ceiling - low.cost) / (high.cost - low.cost)
     else:
-        gain = search.slope[network.site] * (high.value - low.value)
+        node, row, _ = search.rows.terms
+        gain = np.bincount(node, search.slopes()[0][row] * (high.value - low.value), network.size)
         share = (goal.target - low.level) / max(high.level - low.level, 1e-300)
-    reached = np.cumsum(np.add.reduceat(gain, network.family_start[:-1]))
-    families = np.argmax(np.append(reached, np.inf) > share * reached[-1])
-    family = network.family
-    search.richer = np.where(family <= families, high.stock, low.stock)
-    search.reset(np.where(family < families, high.stock, low.stock))
+    reached = np.cumsum(np.add.reduceat(gain, network.tree_start[:-1]))
+    trees = np.argmax(np.append(reached, np.inf) > share * reached[-1])
+    tree = network.tree
+    search.richer = np.where(tree <= trees, high.stock, low.stock)
+    search.reset(np.where(tree < trees, high.stock, low.stock))

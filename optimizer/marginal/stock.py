@@ -7,7 +7,6 @@ import numpy as np
 
 from metric.analysis.model import Evaluation, Model
 from metric.fleet.fleet import Fleet
-from metric.fleet.measures import DOWN, UNFILLED
 from metric.fleet.supply_graph import SupplyGraph
 from metric.shops.solver import ShopSolver
 from optimizer.marginal.descent import DEEP, WIDE
@@ -18,7 +17,7 @@ from queues.runtime.arrays import Ints
 
 _SMALL = 3_000
 """Links between nodes, or five times the nodes, up to which whole searches can be repeated."""
-_KICK_EFFORT = 3e6
+_PERTURBATION_EFFORT = 3e6
 _TRIMMING_ROUNDS = 5
 
 
@@ -52,7 +51,9 @@ class StockPlan:
 
     @property
     def merit(self) -> tuple[float, ...]:
-        return self.problem.goal.merit(self.evaluation.level, self.evaluation.site_level, self.cost)
+        return self.problem.goal.merit(
+            self.evaluation.level, self.evaluation.floor_level, self.cost
+        )
 
     @property
     def allowed(self) -> bool:
@@ -60,18 +61,27 @@ class StockPlan:
 
     @cached_property
     def fleet(self) -> Fleet:
-        table = self.problem.network.spread(self.stock, self.problem.limits.table)
+        return self.fleet_with(self.stock)
+
+    def fleet_with(self, stock: Ints) -> Fleet:
+        network, limits = self.problem.network, self.problem.limits
+        table = network.spread(network.shared_out(stock, limits.kept), limits.table)
         return replace(self.model.fleet, stock=table)
 
     def with_stock(self, stock: Ints) -> "StockPlan":
-        """Another stock, truly rated."""
+        """Another stock, truly evaluated."""
         unit_cost = self.model.fleet.unit_cost[self.problem.network.item]
         cost = self.cost + float(unit_cost @ (stock - self.stock))
         return replace(self, stock=stock, evaluation=self.model.evaluate(stock), cost=cost)
 
+    def posed_as(self, problem: Problem) -> "StockPlan":
+        """The same stock by node, under another goal or other limits."""
+        cost = self.cost + problem.limits.fixed_cost - self.problem.limits.fixed_cost
+        return replace(self, problem=problem, cost=cost)
+
     def search(self) -> Search:
         """A search that stands at this solution."""
-        search = Search(self.model, self.problem.limits, self.stock)
+        search = Search(self.model, self.problem.goal, self.problem.limits, self.stock)
         search.shelves.weight[:] = self.prices.weight(search)
         search.calibrate(self.evaluation)
         search.shelves.weight[:] = self.prices.weight(search)
@@ -93,17 +103,17 @@ def choose_stock(
     goal, network = problem.goal, problem.network
     same = start is not None and start.model.fleet is fleet
     if start and same:
-        search = start.search()
+        search = start.posed_as(problem).search()
     else:
-        stock = start.stock if start else problem.limits.table[network.item, network.site]
-        search = Search(Model(fleet, problem.shops, goal.measure), problem.limits, stock)
+        stock = start.stock if start else network.held(problem.limits.table)
+        search = Search(Model(fleet, problem.shops, goal.measure), goal, problem.limits, stock)
     prices = start.prices if start else first_prices(search)
     if not network.size:
-        return _rated(problem, search, prices)
+        return _evaluated(problem, search, prices)
     for _ in range(0 if same and not problem.small else 4):
-        prices = meet(search, goal, prices)
+        prices = meet(search, prices)
         promised = shortfall(goal.measure, search.level)
-        found = _rated(problem, search, prices)
+        found = _evaluated(problem, search, prices)
         if abs(np.log(shortfall(goal.measure, found.evaluation.level) / promised)) < (
             0.01 if problem.small else 0.1
         ):
@@ -111,23 +121,25 @@ def choose_stock(
     if rough:
         return found
     if problem.small:
-        prices = meet(search, goal, prices, WIDE)
+        prices = meet(search, prices, WIDE)
     else:
         search.settle(prices.weight(search), DEEP)
-        prices = meet(search, goal, prices)
-    best = _finish(problem, search, prices, _KICK_EFFORT)
-    if not best.allowed or goal.measure.value in (DOWN, UNFILLED):
+        prices = meet(search, prices)
+    best = _finish(problem, search, prices, _PERTURBATION_EFFORT)
+    if not best.allowed or not search.model.graph.concave:
         # Where a first spare adds nothing, single steps cannot climb, so come down from above too.
         search.reset(search.richer)
         search.calibrate()
-        best = better(best, _finish(problem, search, prices, _KICK_EFFORT))
+        best = better(best, _finish(problem, search, prices, _PERTURBATION_EFFORT))
     return best
 
 
 def local_search(solution: StockPlan) -> StockPlan:
     """Exchange steps again, with more effort than every candidate can be given."""
     search = solution.search()
-    return better(solution, _finish(solution.problem, search, solution.prices, 10 * _KICK_EFFORT))
+    return better(
+        solution, _finish(solution.problem, search, solution.prices, 10 * _PERTURBATION_EFFORT)
+    )
 
 
 def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: float) -> StockPlan:
@@ -136,12 +148,12 @@ def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: floa
     seen: set[bytes] = set()
     for attempt in range(_TRIMMING_ROUNDS + 50):
         trimming = attempt < _TRIMMING_ROUNDS
-        search.exchange(problem.goal, effort if trimming else 0)
+        search.exchange(effort if trimming else 0)
         repeated = search.stock.tobytes() in seen
         if repeated and best and (best.allowed or attempt > _TRIMMING_ROUNDS + 5):
             break
         seen.add(search.stock.tobytes())
-        found = _rated(problem, search, prices)
+        found = _evaluated(problem, search, prices)
         best = better(best or found, found)
         if best.allowed and not (trimming and (problem.small or attempt == 0)):
             break
@@ -149,5 +161,5 @@ def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: floa
     return best
 
 
-def _rated(problem: Problem, search: Search, prices: ShadowPrices) -> StockPlan:
+def _evaluated(problem: Problem, search: Search, prices: ShadowPrices) -> StockPlan:
     return StockPlan(problem, search.model, search.stock, search.calibrate(), search.cost, prices)

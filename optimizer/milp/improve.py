@@ -119,10 +119,9 @@ def _best_stock(best: StockPlan, clock: _Clock) -> tuple[StockPlan, float | None
 
 def _possible(best: StockPlan, columns: Columns) -> Columns:
     """Without the stocks of lone items that would miss the target all by themselves."""
-    model = best.model
-    value = columns.value + model.measure.base
-    level = (np.exp(value) if model.measure.multiplies else value) @ model.site_share
-    lone = np.diff(best.problem.network.family_start)[columns.family] == 1
+    rows = best.model.rows
+    level = rows.level(columns.value + rows.base[: rows.of_fleet]) @ rows.share[: rows.of_fleet]
+    lone = np.diff(best.problem.network.tree_start)[columns.tree] == 1
     return columns.select(~lone | (level >= best.problem.goal.target - 1e-9))
 
 
@@ -130,7 +129,7 @@ def _solve_in_full(
     best: StockPlan, columns: Columns, clock: _Clock
 ) -> tuple[StockPlan, float | None]:
     """Solve the relaxation, rate its plan truly, tighten it there, and repeat."""
-    goal, family = best.problem.goal, best.problem.network.family
+    goal, tree = best.problem.goal, best.problem.network.tree
     program, gap = Program(best, columns, near=False), 0.0 if is_linear(best) else 1e-3
     proven = None
     for _ in range(_REFINEMENTS):
@@ -143,7 +142,7 @@ def _solve_in_full(
         if answer.chosen is None:
             break
         clock.solver_had_plan = True
-        found = best.with_stock(columns.stock(answer.chosen, family))
+        found = best.with_stock(columns.stock(answer.chosen, tree))
         best = better(best, found if found.allowed else local_search(found))
         if goal.has_budget:
             settled = answer.bound is None or best.evaluation.level >= answer.bound - 1e-6
@@ -158,7 +157,7 @@ def _solve_in_full(
 
 
 def _search_nearby(best: StockPlan, clock: _Clock, kept_back: float) -> StockPlan:
-    """Recombine the families' neighbouring stocks, for as long as that helps."""
+    """Recombine the trees' neighbouring stocks, for as long as that helps."""
     for _ in range(4):
         columns = near_columns(best, lambda: clock.expired(kept_back))
         if columns is None:
@@ -169,7 +168,7 @@ def _search_nearby(best: StockPlan, clock: _Clock, kept_back: float) -> StockPla
         if answer.chosen is None:
             break
         clock.solver_had_plan = True
-        found = best.with_stock(columns.stock(answer.chosen, best.problem.network.family))
+        found = best.with_stock(columns.stock(answer.chosen, best.problem.network.tree))
         before, best = best, better(best, found, local_search(found))
         if best is before or not answer.finished:
             break

@@ -1,11 +1,11 @@
-"""Columns near a plan, for families too large to list in full. They prove no bound."""
+"""Columns near a plan, for trees too large to list in full. They prove no bound."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from metric.pipelines.propagation import VALUE
-from optimizer.bounds.columns import Columns, by_family_and_site
+from metric.pipelines.layout import new_distributions
+from optimizer.bounds.columns import Columns, by_tree
 from optimizer.marginal.search import Search
 from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
@@ -16,37 +16,38 @@ _MOST_COLUMNS = 6_000
 
 
 def near_columns(solution: StockPlan, expired: Callable[[], bool]) -> Columns | None:
-    """Values are the stand-in's, as changes from the solution. None if time runs out."""
+    """Values are the surrogate's, as changes from the solution. None if time runs out."""
     model, network = solution.model, solution.problem.network
-    search, gather = solution.search(), by_family_and_site(solution)
-    weight, pipes = search.shelves.weight.copy(), search.shelves.kept
-    first, now = network.family_start[:-1], search.shelves.value.copy()
+    search = solution.search()
+    weight, pipes = (
+        search.shelves.weight[: model.rows.of_fleet].copy(),
+        new_distributions(model.graph),
+    )
+    first, now = network.tree_start[:-1], search.shelves.value.copy()
     stocks, found = [], []
     for row, stock in enumerate(_stocks(solution, search)):
         if expired():
             return None
-        change = model.mixed(search.shelves.own, stock, pipes)[:, VALUE] - now
-        value = (gather @ change).reshape(len(first), -1)
+        change = model.mixed(search.shelves.local, stock, pipes)[0] - now
+        value, keeps_floors = by_tree(solution, change, solution.evaluation.row_value)
         dearer = np.add.reduceat(search.unit_cost * (stock - solution.stock), first)
         regret = dearer - value @ weight
-        differs = np.add.reduceat(stock != solution.stock, first) > 0
+        differs = (np.add.reduceat(stock != solution.stock, first) > 0) & keeps_floors
         # Rounding wastes at most about one dear spare, so no worse swap can help.
-        family = np.flatnonzero((differs & (regret < search.unit_cost.max())) | (row == 0))
+        tree = np.flatnonzero((differs & (regret < search.unit_cost.max())) | (row == 0))
         cost = np.add.reduceat(search.unit_cost * stock, first)
-        rank = regret[family] if row else np.full(len(family), -np.inf)
+        rank = regret[tree] if row else np.full(len(tree), -np.inf)
         stocks.append(stock)
-        found.append((np.full(len(family), row), family, cost[family], value[family], rank))
-    row_of, family, cost, value, regret = (
-        np.concatenate(part) for part in zip(*found, strict=True)
-    )
-    distinct = np.unique(np.c_[family, cost, np.round(regret, 6)], axis=0, return_index=True)[1]
+        found.append((np.full(len(tree), row), tree, cost[tree], value[tree], rank))
+    row_of, tree, cost, value, regret = (np.concatenate(part) for part in zip(*found, strict=True))
+    distinct = np.unique(np.c_[tree, cost, np.round(regret, 6)], axis=0, return_index=True)[1]
     kept = distinct[np.argsort(regret[distinct], kind="stable")[: len(first) + _MOST_COLUMNS]]
-    columns = Columns(np.array(stocks), row_of, family, cost, value, [], family < 0)
-    return columns.select(kept[np.lexsort((kept, family[kept]))])
+    columns = Columns(np.array(stocks), row_of, tree, cost, value, [], tree < 0)
+    return columns.select(kept[np.lexsort((kept, tree[kept]))])
 
 
 def _stocks(solution: StockPlan, search: Search) -> Iterator[Ints]:
-    """The plan; the best stocks at other prices; then steps at one node of each family."""
+    """The plan; the best stocks at other prices; then steps at one node of each tree."""
     network, limits = solution.problem.network, solution.problem.limits
     centres = [solution.stock]
     weight = search.shelves.weight.copy()
@@ -54,13 +55,14 @@ def _stocks(solution: StockPlan, search: Search) -> Iterator[Ints]:
         search.settle(weight * factor)
         centres.append(search.stock)
     yield from centres
-    place = np.arange(network.size) - network.family_start[network.family]
+    place = np.arange(network.size) - network.tree_start[network.tree]
     small = solution.problem.small
     for centre in centres[:4] if small else centres[:1]:
         total = np.bincount(network.item, centre, len(limits.least))[network.item]
         for at in range(min(int(place.max()) + 1, _MOST_PLACES)):
             for step in (1, -1, 2, -2) if small else (1, -1):
-                fits = (centre + step >= limits.floor) & (place % _MOST_PLACES == at)
+                fits = (centre + step >= limits.lowest) & (place % _MOST_PLACES == at)
+                fits &= centre + step <= limits.highest
                 fits &= total + step >= limits.least[network.item]
                 fits &= total + step <= limits.most[network.item]
                 yield centre + step * fits

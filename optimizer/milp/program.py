@@ -1,4 +1,4 @@
-"""The integer program: one column for each family. Only this module knows PuLP and HiGHS.
+"""The integer program: one column for each tree. Only this module knows PuLP and HiGHS.
 
 Availability is a sum of exponentials of sums of columns. Chords over-estimate each exponential
 and tangents each logarithm, so the program is a relaxation and its dual bound is a true bound.
@@ -32,7 +32,7 @@ _SLACK = 2e-4
 @dataclass(frozen=True, eq=False)
 class Answer:
     chosen: Ints | None
-    """A column for each family, if the solver found a plan."""
+    """A column for each tree, if the solver found a plan."""
     bound: float | None
     """On the cost or, under a budget, from above on the level."""
     finished: bool
@@ -66,11 +66,11 @@ class Program:
         self._banned: list[Ints] = []
         self._centre: dict[object, float] = {}
         if not near:
-            node_family = solution.problem.network.family
-            first = solution.problem.network.family_start[:-1]
+            node_tree = solution.problem.network.tree
+            first = solution.problem.network.tree_start[:-1]
             distance = np.add.reduceat(np.abs(columns.stocks - solution.stock), first, axis=1)
-            order = np.lexsort((distance[columns.row, columns.family], columns.family))
-            nearest = order[np.searchsorted(columns.family[order], np.unique(node_family))]
+            order = np.lexsort((distance[columns.plan, columns.tree], columns.tree))
+            nearest = order[np.searchsorted(columns.tree[order], np.unique(node_tree))]
             self._centre = self._points(nearest)
 
     def refine(self, chosen: Ints) -> None:
@@ -84,10 +84,8 @@ class Program:
         columns, goal = self._columns, best.problem.goal
         self._problem = problem = pulp.LpProblem("stock", pulp.LpMinimize)
         self._pick = [self._variable(0, 1, "Integer") for _ in columns.cost]
-        for family in np.split(
-            np.arange(len(self._pick)), np.flatnonzero(np.diff(columns.family)) + 1
-        ):
-            problem += pulp.lpSum(self._pick[column] for column in family) == 1
+        for tree in np.split(np.arange(len(self._pick)), np.flatnonzero(np.diff(columns.tree)) + 1):
+            problem += pulp.lpSum(self._pick[column] for column in tree) == 1
         for banned in self._banned:
             problem += pulp.lpSum(self._pick[column] for column in banned) <= len(banned) - 1
         money = max(best.cost - fixed_cost(best), float(columns.cost.max()), 1e-300) / 1000
@@ -119,50 +117,48 @@ class Program:
 
     def _level(self) -> Any:
         """Add the target and the floors. Returns the level less the solution's, in `_unit`s."""
+        goal, evaluation = self._solution.problem.goal, self._solution.evaluation
+        rows = self._solution.model.rows
+        self._row_values: dict[int, Any] = {}
+        self._row_levels: dict[int, Any] = {}
+        for floor, shares in enumerate(rows.floor_share[: rows.fleet_floors].toarray()):
+            self._require(shares, float(goal.floors[floor]), float(evaluation.floor_level[floor]))
+        return self._require(rows.share, goal.target, evaluation.level)
+
+    def _require(self, shares: Floats, least: float, now: float) -> Any:
+        """Hold a weighted sum of levels at `least`. Returns its rise from `now`, in `_unit`s."""
         solution, columns = self._solution, self._columns
-        goal, evaluation, model = solution.problem.goal, solution.evaluation, solution.model
-        multiplies, sites = model.measure.multiplies, np.flatnonzero(model.site_share).tolist()
-        start = (
-            evaluation.site_value
-            if self._near
-            else np.full(len(model.site_share), model.measure.base)
-        )
-
-        def value(site: int) -> Any:
-            couplings = [(at, c) for at, c in enumerate(columns.couplings) if c.site == site]
-            plain = columns.value[:, site] - sum(coupling.alone for _, coupling in couplings)
-            joint = (self._log_joint(at, coupling) for at, coupling in couplings)
-            return self._sum(plain) + pulp.lpSum(joint) + float(start[site])
-
-        target = goal.target - evaluation.level
-        exact_sites = multiplies and not self._near
-        floored = np.flatnonzero(np.isfinite(goal.floors)).tolist()
-        values = {site: value(site) for site in (sites if exact_sites else floored)}
-        for site in floored:
-            floor = math.log(goal.floors[site]) if multiplies else float(goal.floors[site])
-            self._problem += (values[site] - floor) / self._unit >= -1e-8
-        if not exact_sites:
-            slope = model.site_share * (evaluation.site_level if multiplies else 1)
-            level = self._sum(columns.value @ slope) + float(
-                slope @ (start - evaluation.site_value)
-            )
-        elif len(sites) == 1:
-            # One site's level rises with its logarithm, which needs no chords.
-            level = values[sites[0]] - float(evaluation.site_value[sites[0]])
-            target = math.log(max(goal.target, 1e-300)) - float(evaluation.site_value[sites[0]])
+        rows, used = solution.model.rows, np.flatnonzero(shares).tolist()
+        if not rows.multiplies[used].all():
+            level = pulp.lpSum(shares[row] * self._value(row) for row in used)
+        elif len(used) == 1:
+            # One row's level rises with its logarithm, which needs no chords.
+            level, now = self._value(used[0]), float(solution.evaluation.row_value[used[0]])
+            least = math.log(least) if least > 0 else -math.inf
+        elif self._near:
+            slope = (shares * solution.evaluation.row_level)[: rows.of_fleet]
+            level = self._sum(columns.value @ slope) + now
         else:
-            share = model.site_share
-            level = -evaluation.level + pulp.lpSum(
-                share[site] * self._exp(site, values[site], share[site], -math.inf)
-                for site in sites
-            )
-        if not goal.has_budget:
-            self._problem += (level - target) / self._unit >= -1e-8
-        return level / self._unit
+            for row in sorted(set(used) - set(self._row_levels)):
+                self._row_levels[row] = self._exp(row, self._value(row), shares[row], -math.inf)
+            level = pulp.lpSum(shares[row] * self._row_levels[row] for row in used)
+        if least > -math.inf:
+            self._problem += (level - least) / self._unit >= -1e-8
+        return (level - now) / self._unit
+
+    def _value(self, row: int) -> Any:
+        if row not in self._row_values:
+            solution, columns = self._solution, self._columns
+            start = solution.evaluation.row_value if self._near else solution.model.rows.base
+            couplings = [(at, c) for at, c in enumerate(columns.couplings) if c.row == row]
+            plain = columns.value[:, row] - sum(coupling.alone for _, coupling in couplings)
+            joint = (self._log_joint(at, coupling) for at, coupling in couplings)
+            self._row_values[row] = self._sum(plain) + pulp.lpSum(joint) + float(start[row])
+        return self._row_values[row]
 
     def _log_joint(self, at: int, coupling: Coupling) -> Any:
         """At most the log of a coupling's joint availability, or a little over."""
-        first = np.flatnonzero(np.diff(self._columns.family, prepend=-1))
+        first = np.flatnonzero(np.diff(self._columns.tree, prepend=-1))
         logs: list[Any] = [0.0] * len(coupling.probability)
         for rank, given in enumerate(coupling.given):
             value = np.maximum(coupling.value[rank], _DEEPEST)
@@ -223,7 +219,7 @@ class Program:
     def _points(self, chosen: Ints) -> dict[object, float]:
         """The argument of every exponential and logarithm, at a plan."""
         columns = self._columns
-        site_value = columns.value[chosen].sum(axis=0)
+        row_value = columns.value[chosen].sum(axis=0)
         points: dict[object, float] = {}
         for at, coupling in enumerate(columns.couplings):
             states = np.zeros(len(coupling.probability))
@@ -235,8 +231,8 @@ class Program:
                 states += logs
             points |= {("state", at, n): x for n, x in enumerate(states.tolist())}
             points["joint", at] = float(log_mean_exp(states, coupling.probability))
-            site_value[coupling.site] += points["joint", at] - coupling.alone[chosen].sum()
-        return points | dict(enumerate(site_value.tolist()))
+            row_value[coupling.row] += points["joint", at] - coupling.alone[chosen].sum()
+        return points | dict(enumerate(row_value.tolist()))
 
     def _variable(self, low: float | None, high: float, kind: str = "Continuous") -> Any:
         return self._problem.add_variable(f"x{next(self._names):08}", low, high, kind)

@@ -1,83 +1,25 @@
-"""From a fleet and a goal to the best plan found."""
+"""From a fleet and a goal to the best plan found: search, settle by simulation, and finish."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from metric.analysis.model import Model
-from metric.errors import InputError
-from metric.fleet.figures import Figures
+from metric.analysis.validity import reasons_to_simulate
 from metric.fleet.fleet import Fleet
-from metric.fleet.flow import overloads
-from metric.fleet.measures import AVAILABILITY, BACKORDERS, UNFILLED, Measure
-from metric.fleet.supply_graph import supply_graph
 from metric.progress import Progress, part_of, silent
-from metric.shops.solver import ShopSolver
 from optimizer.bounds.lower_bound import quick_bound
-from optimizer.marginal.curve import CurvePoint, curve
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
-from optimizer.planning.assess import assess
-from optimizer.planning.floors import low_availability_warning, site_floors, with_floors
-from optimizer.planning.out_of_reach import recover_feasibility
-from optimizer.problem.goal import Goal, UnreachableError, limits
+from optimizer.planning.cautions import low_availability_warning
+from optimizer.planning.out_of_reach import recover_feasibility, simulated_shortfall
+from optimizer.planning.owned_stock import without_surplus
+from optimizer.planning.posing import pose
+from optimizer.planning.result import PlanSearchResult as PlanSearchResult
 from optimizer.problem.options import DEFAULT_TIME_LIMIT, Options
-from optimizer.shops.choice import (
-    DecisionVariables,
-    choose_shops,
-    server_savings,
-    with_stable_servers,
-)
+from optimizer.shops.choice import DecisionVariables, choose_shops
 
-
-@dataclass(frozen=True, eq=False)
-class PlanSearchResult:
-    """The plan, and what it is compared with. The cached parts are worked out when first asked."""
-
-    options: Options
-    solution: StockPlan
-    fcfs: StockPlan | None
-    """The best plan without priorities, on the same servers. None if no shop could have any, or
-    if the goal is out of reach without them."""
-    lower_bound: float | None
-    warnings: tuple[str, ...]
-
-    @cached_property
-    def figures(self) -> Figures:
-        """What the plan delivers."""
-        return assess(self.solution.fleet, self.solution.problem.shops, seed=self.options.seed)
-
-    @property
-    def fleet(self) -> Fleet:
-        """With the plan's stock, priorities and servers."""
-        return self.solution.fleet
-
-    @cached_property
-    def curve(self) -> list[CurvePoint]:
-        return curve(self.solution)
-
-    @cached_property
-    def fcfs_curve(self) -> list[CurvePoint] | None:
-        if self.fcfs is None:
-            return None
-        return self.curve if self.fcfs is self.solution else curve(self.fcfs)
-
-    @cached_property
-    def fcfs_availability(self) -> float | None:
-        if self.fcfs is None:
-            return None
-        if self.fcfs.model.measure is AVAILABILITY["joint"]:
-            return self.fcfs.evaluation.level
-        model = Model(self.fcfs.fleet, self.fcfs.problem.shops, AVAILABILITY["joint"])
-        return model.evaluate(self.fcfs.stock).level
-
-    @cached_property
-    def server_savings(self) -> dict[int, float]:
-        """By shop: the stock that one more server would save."""
-        return server_savings(
-            self.solution, DecisionVariables(priorities=not self.options.keep_priorities)
-        )
+_FCFS_TIME = 0.25
+_COMPARISON = 2.0
+"""The plan without priorities is simulated with intervals this many times as wide."""
 
 
 def optimize(
@@ -89,73 +31,138 @@ def optimize(
     """
     options = options.for_fleet(fleet)
     progress("Choosing stock", 0.0)
-    network = supply_graph(fleet)
-    if options.keep_stock:
-        # Like its stock, the servers that an earlier plan bought are owned by now.
-        fleet = replace(fleet, shops=tuple(replace(s, added_servers=0) for s in fleet.shops))
+    fleet, problem = pose(fleet, options)
+    reasons = reasons_to_simulate(fleet, problem.shops)
+    share = 0.3 if reasons or options.method == "milp" else 0.95
+    found = _search(fleet, problem, options, part_of(progress, 0, share), compare)
     if options.servers:
-        fleet = with_stable_servers(
-            fleet, network.flow.load, 1 if options.measure == "ample_capacity" else 0.97
-        )
-    if overloaded := overloads(fleet, network.flow.load):
-        raise InputError(overloaded.values())
-    problem = _problem(fleet, ShopSolver(fleet, network), options)
-    variables = DecisionVariables(priorities=not options.keep_priorities, servers=options.servers)
-    unranked = without_priorities(fleet)
-    start = choose_stock(problem, fleet if options.keep_priorities else unranked)
-    start = local_search(start) if problem.small and network.size else start
-    split = 0.4 if options.method == "milp" else 0.95
-    best = choose_shops(start, variables, part_of(progress, 0.3 * split, split))
-    fcfs: StockPlan | None = None
-    ranked = any(fleet.shops[shop].has_priorities for shop in problem.shops.members)
-    if ranked and (compare or not options.keep_priorities):
-        fcfs = start
-        if options.keep_priorities or best.fleet.shops != fleet.shops:
-            fcfs = choose_stock(problem, without_priorities(best.model.fleet), best)
-            best = best if options.keep_priorities else better(best, fcfs)
-    if not best.allowed:
-        best = recover_feasibility(best, options)
-    warnings: tuple[str, ...] = ()
-    if options.method == "milp":
-        from optimizer.milp.improve import improve
-
-        seconds = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
-        best, bound, warnings = improve(best, variables, seconds, part_of(progress, split, 1.0))
-    else:
-        bound = quick_bound(best) if compare else None
-        if options.time_limit is not None:
-            warnings = ("The time limit was not used: it applies to the milp method.",)
-    shared = fcfs is best
-    best = with_floors(best, options)
-    warnings += low_availability_warning(best)
-    if shared or not (fcfs and fcfs.allowed):
-        return PlanSearchResult(options, best, best if shared else None, bound, warnings)
-    with suppress(UnreachableError):
-        return PlanSearchResult(options, best, with_floors(fcfs, options), bound, warnings)
-    return PlanSearchResult(options, best, None, bound, warnings)
+        reasons = reasons_to_simulate(found.solution.fleet, problem.shops)
+    # Only the analysis defines the other measures, so simulation cannot settle a goal on one.
+    conclude = _by_simulation if reasons and options.measure == "joint" else _by_analysis
+    found = conclude(fleet, found, part_of(progress, share, 1), compare)
+    if options.time_limit is not None and options.method != "milp":
+        unused = "The time limit was not used: it applies to the milp method."
+        found = replace(found, warnings=(*found.warnings, unused))
+    starved = low_availability_warning(found.solution, found.simulated)
+    return replace(found, warnings=found.warnings + starved)
 
 
 def without_priorities(fleet: Fleet) -> Fleet:
-    return replace(fleet, priority=np.ones_like(fleet.priority))
+    """Every shop with fixed ranks works first come first served."""
+    by_need = np.array([*(shop.repairs_by_need for shop in fleet.shops), False])[fleet.shop]
+    return replace(fleet, priority=np.where(by_need, fleet.priority, 1))
 
 
-def _problem(fleet: Fleet, shops: ShopSolver, options: Options) -> Problem:
-    owned = fleet.stock * options.keep_stock
-    goal = Goal(AVAILABILITY[options.measure], site_floors(fleet))
-    no_floors = np.full(len(fleet.sites), -np.inf)
-    if options.budget is not None:
-        paid = float(fleet.unit_cost @ owned.sum(axis=1))
-        goal = replace(goal, budget=options.budget + paid)
-    elif options.target_fill_rate is not None:
-        goal = Goal(Measure(UNFILLED), no_floors, target=options.target_fill_rate - 1)
-    elif options.target_backorders is not None:
-        goal = Goal(Measure(BACKORDERS), no_floors, target=-options.target_backorders)
-    else:
-        goal = replace(goal, target=options.target or 0.0)
-    if 0 in (options.target, options.target_fill_rate):
-        goal = replace(goal, target=-np.inf)
-    rates, perfect = shops.network.flow, 1.0 if goal.measure.per_asset else 0.0
-    if goal.target >= perfect and (rates.in_transit + rates.repairs * fleet.repair_time).any():
-        # Cutting negligible tails must not make perfection look reachable.
-        goal = replace(goal, target=perfect + 1e-9)
-    return Problem(shops, goal, limits(fleet, shops.network, owned))
+def _variables(options: Options) -> DecisionVariables:
+    return DecisionVariables(priorities=not options.keep_priorities, servers=options.servers)
+
+
+def _search(
+    fleet: Fleet, problem: Problem, options: Options, progress: Progress, compare: bool
+) -> PlanSearchResult:
+    """The best plan by analysis, with and without priorities. Neither need be allowed."""
+    start = choose_stock(problem, fleet if options.keep_priorities else without_priorities(fleet))
+    start = local_search(start) if problem.small and problem.network.size else start
+    best = choose_shops(start, _variables(options), part_of(progress, 0.3, 1))
+    ranked = any(fleet.shops[shop].has_priorities for shop in problem.shops.members)
+    if not ranked or (options.keep_priorities and not compare):
+        return PlanSearchResult(options=options, solution=best)
+    fcfs = start
+    if options.keep_priorities or best.fleet.shops != fleet.shops:
+        fcfs = choose_stock(problem, without_priorities(best.model.fleet), best)
+        best = best if options.keep_priorities else better(best, fcfs)
+    return PlanSearchResult(options=options, solution=best, fcfs=fcfs)
+
+
+def _by_analysis(
+    fleet: Fleet, found: PlanSearchResult, progress: Progress, compare: bool
+) -> PlanSearchResult:
+    options, best = found.options, found.solution
+    best = best if best.allowed else recover_feasibility(best, options)
+    fcfs = found.fcfs if found.fcfs and found.fcfs.allowed else None
+    share = 1.0
+    if compare and fcfs and _uses_priorities(best):
+        # Like is compared with like, so the plan without priorities gets the same method.
+        unranked, share = replace(options, keep_priorities=True, servers=False), 1 - _FCFS_TIME
+        fcfs = _improve(fcfs, unranked, part_of(progress, 0, _FCFS_TIME), _FCFS_TIME)[0]
+        best = best if options.keep_priorities else better(best, fcfs)
+    best, bound, warnings = _improve(best, options, part_of(progress, 1 - share, 1), share)
+    if options.method != "milp" and compare:
+        bound = quick_bound(best)
+    if found.fcfs and not _uses_priorities(best):
+        fcfs = best
+    final = _trimmed(best, fleet, options)
+    return PlanSearchResult(
+        options=options,
+        solution=final,
+        fcfs=final if fcfs is best else fcfs and _trimmed(fcfs, fleet, options),
+        lower_bound=None if bound is None else max(bound - (best.cost - final.cost), 0.0),
+        warnings=warnings,
+    )
+
+
+def _by_simulation(
+    fleet: Fleet, found: PlanSearchResult, progress: Progress, compare: bool
+) -> PlanSearchResult:
+    """No lower bound is given: one on the analysis is not one on the truth."""
+    from optimizer.planning.simulation_loop import SimulationLoop
+
+    options, goal = found.options, found.solution.problem.goal
+    if goal.asks_perfection or found.solution.cost > goal.ceiling:
+        found = replace(found, solution=recover_feasibility(found.solution, options))
+    loop, variables = SimulationLoop(goal, options.seed), _variables(options)
+    best, fcfs = loop.settle(found.solution, variables, part_of(progress, 0, 0.5)), None
+    if best.misses(1).any():
+        raise simulated_shortfall(best, options)
+    if compare and found.fcfs and _uses_priorities(best.plan):
+        unranked = without_priorities(best.plan.model.fleet)
+        start = choose_stock(best.plan.problem, unranked, best.plan)
+        fcfs = SimulationLoop(goal, options.seed, _COMPARISON).settle(
+            start, DecisionVariables(priorities=False), part_of(progress, 0.5, 0.7)
+        )
+        if not (options.keep_priorities or goal.has_budget) and fcfs.merit < best.merit:
+            best = fcfs
+    warnings: tuple[str, ...] = ()
+    if best.plan.allowed:
+        improved, _, warnings = _improve(best.plan, options, part_of(progress, 0.7, 0.8))
+        best = replace(best, plan=improved)
+    final = loop.confirm(
+        best, lambda plan: _trimmed(plan, fleet, options), part_of(progress, 0.8, 1)
+    )
+    if final.misses(2).any():
+        raise simulated_shortfall(final, options)
+    if found.fcfs and not _uses_priorities(final.plan):
+        fcfs = final
+    elif fcfs:
+        missed = fcfs.misses(1).any()
+        fcfs = None if missed else replace(fcfs, plan=_trimmed(fcfs.plan, fleet, options))
+    return PlanSearchResult(
+        options=options,
+        solution=final.plan,
+        fcfs=fcfs.plan if fcfs else None,
+        warnings=warnings + loop.warnings(final),
+        simulated=final.figures,
+        fcfs_simulated=fcfs.figures if fcfs else None,
+    )
+
+
+def _improve(
+    plan: StockPlan, options: Options, progress: Progress, share: float = 1.0
+) -> tuple[StockPlan, float | None, tuple[str, ...]]:
+    """By the integer program, if that is the method, in this `share` of its time."""
+    if options.method != "milp":
+        return plan, None, ()
+    from optimizer.milp.improve import improve
+
+    seconds = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
+    return improve(plan, _variables(options), share * seconds, progress)
+
+
+def _trimmed(plan: StockPlan, fleet: Fleet, options: Options) -> StockPlan:
+    return without_surplus(plan, fleet) if options.move_stock else plan
+
+
+def _uses_priorities(plan: StockPlan) -> bool:
+    shops, fleet = plan.problem.shops, plan.model.fleet
+    ranked = (shop for shop in shops.members if fleet.shops[shop].has_priorities)
+    return any(np.ptp(shops.in_force(fleet, shop)[1]) > 0 for shop in ranked)

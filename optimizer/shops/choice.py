@@ -30,6 +30,8 @@ class DecisionVariables:
 
     def ranks(self, fleet: Fleet, shop: int) -> int:
         found = fleet.shops[shop]
+        if found.repairs_by_need:
+            return 2
         return found.ranks if self.priorities and found.has_priorities else 1
 
     def may_buy(self, fleet: Fleet, shop: int) -> bool:

@@ -8,9 +8,10 @@ import math
 from typing import NamedTuple
 
 from metric.pipelines import counts
-from metric.pipelines.propagation import Graph, compose, copy_nodes
+from metric.pipelines.graph import Graph
+from metric.pipelines.propagation import compose, copy_nodes
 from optimizer.marginal.moves import AS_IS, TIE, Shelves, downstream, is_end, trial, undo
-from queues.runtime.arrays import Floats, Ints
+from queues.runtime.arrays import Bools, Floats, Ints
 from queues.runtime.jit import inner_kernel, lean_kernel
 
 
@@ -18,12 +19,13 @@ class Responses(NamedTuple):
     """By node; only the members of shops have a table."""
 
     multiplies: bool
+    row_multiplies: Bools
     correlated: bool
     start: Ints
     first: Ints
     """The count less stock that a node's table starts at."""
     table: Floats
-    """The change in value, averaged over sites; relative where items multiply."""
+    """The change in value, averaged over rows; relative where items multiply."""
     worth: Floats
     """The money that one unit of the table is worth."""
     price: Floats
@@ -54,10 +56,11 @@ def tabulate(
             trial(graph, shelves, node, -first - place - shelves.stock[node], AS_IS, work)
             total = 0.0
             for below in downstream(graph, node):
-                change = shelves.value[below] - shelves.kept_value[below]
-                if responses.multiplies:
-                    change = math.expm1(min(change, 20.0))
-                total += shelves.weight[graph.site[below]] * change
+                for term in range(graph.term_start[below], graph.term_start[below + 1]):
+                    change = shelves.value[term] - shelves.kept_value[term]
+                    if responses.row_multiplies[graph.terms[term].row]:
+                        change = math.expm1(min(change, 20.0))
+                    total += shelves.weight[graph.terms[term].row] * change
             row[place] = total / responses.worth[node]
             if responses.multiplies:
                 row[place] = max(row[place], 1e-12 - 1)

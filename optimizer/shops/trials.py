@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from metric.analysis.factors import reach_of
 from metric.errors import InputError
 from metric.pipelines.layout import starts
 from metric.threads import each
@@ -25,7 +26,7 @@ class ShopTrials:
         self.repair_time: Floats = self._shops.repair_time[self.members]
         self.arrival_rate: Floats = self._shops.arrival_rate[self.members]
         self.load: Floats = self.arrival_rate * self.repair_time
-        self._held = solution.evaluation.held
+        self._awaiting = solution.evaluation.pipelines.awaiting
         self._stock = solution.stock[self.members]
         self._tried: dict[tuple[int, bytes], tuple[float, Ints]] = {}
 
@@ -35,7 +36,7 @@ class ShopTrials:
         key = servers, rank.tobytes()
         if key not in self._tried:
             try:
-                groups = self._shops.scenarios(self.shop, servers, rank, self._held)
+                groups = self._shops.scenarios(self.shop, servers, rank, self._awaiting)
                 total = sum(self._restock(group)[0] for group in groups)
             except InputError:
                 # A setting that cannot be solved is passed over; it must not end the search.
@@ -96,8 +97,8 @@ def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
     worth, usual = np.ones(network.size), np.zeros(network.size)
     for shop in shops:
         members, mean = solver.members[shop], model.solved[shop].mean
-        served = np.unique(network.site[network.downstream[members].indices])
-        worth[members] = shelves.weight[served].sum()
+        served = np.unique(model.rows.terms.row[reach_of(network, model.rows, members).terms])
+        worth[members] = max(shelves.weight[served].sum(), 1e-9 * shelves.price[members].min())
         usual[members] = mean - shelves.stock[members]
         # Room for a wait of some twenty times the shop's mean, as a last rank can have.
         rate = solver.arrival_rate[members]
@@ -108,19 +109,20 @@ def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
     others = shelves.total[shelves.item] - shelves.stock
     responses = Responses(
         multiplies=model.measure.multiplies,
+        row_multiplies=model.rows.multiplies,
         correlated=model.measure.correlated,
         start=starts(length),
         first=np.zeros_like(length),
         table=np.empty(length.sum()),
         worth=worth,
         price=shelves.price,
-        lowest=np.maximum(shelves.floor, shelves.least[shelves.item] - others),
-        highest=shelves.most[shelves.item] - others,
+        lowest=np.maximum(shelves.lowest, shelves.least[shelves.item] - others),
+        highest=np.minimum(shelves.highest, shelves.most[shelves.item] - others),
     )
     on_the_way = network.flow.in_transit[network.item, network.site]
 
-    def fill(families: Ints) -> None:
-        nodes = families[0] + np.flatnonzero(length[families[0] : families[-1]])
+    def fill(trees: Ints) -> None:
+        nodes = trees[0] + np.flatnonzero(length[trees[0] : trees[-1]])
         tabulate(model.graph, shelves, responses, nodes, on_the_way, usual, model.work())
 
     each(fill, search.tasks, network.size)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from metric.analysis.evaluate import evaluate
 from metric.fleet.fleet import Fleet
+from optimizer.planning.assess import assess
 from optimizer.planning.optimize import optimize, without_priorities
 from optimizer.problem.options import Options
 
@@ -23,7 +23,7 @@ def vari_metric_plan(fleet: Fleet, options: Options, availability: float) -> Bas
     fleet = without_priorities(fleet)
     target = availability if options.target is None else options.target
     budget = options.budget
-    if budget is not None and options.keep_stock:
+    if budget is not None and (options.keep_stock or options.move_stock):
         # The plan's new servers would otherwise count as owned, and so as free.
         budget = max(budget - fleet.server_cost, 0.0)
     same = Options(
@@ -31,9 +31,10 @@ def vari_metric_plan(fleet: Fleet, options: Options, availability: float) -> Bas
         budget=budget,
         measure="ample_capacity",
         keep_stock=options.keep_stock,
+        move_stock=options.move_stock,
         keep_priorities=True,
     )
     solution = optimize(fleet, same, compare=False).solution
     planned = replace(fleet, stock=solution.fleet.stock)
-    delivered = evaluate(planned, solution.problem.shops).availability
+    delivered = assess(planned, solution.problem.shops, seed=options.seed).availability
     return BaselinePlan(planned, solution.evaluation.level, delivered)

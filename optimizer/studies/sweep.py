@@ -4,12 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Literal
 
-from metric.analysis.evaluate import evaluate
+from metric.analysis.validity import reasons_to_simulate
 from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import flow, overloads
+from metric.fleet.supply_graph import supply_graph
 from metric.progress import Progress, part_of, silent
+from metric.shops.solver import ShopSolver
+from optimizer.planning.assess import assess
 from optimizer.planning.optimize import optimize
 from optimizer.problem.goal import UnreachableError
 from optimizer.problem.options import Options
@@ -40,6 +44,8 @@ class Sweep:
     plan: Fleet
     goal: Options
     rows: list[WhatIf]
+    basis: Literal["analysis", "simulation"] = "analysis"
+    """The latter if any row was simulated."""
 
 
 def sweep(
@@ -64,23 +70,26 @@ def sweep(
     share = 1 / (len(pairs) + 1)
     plan = fleet
     if not as_stocked:
-        plan = optimize(fleet, options, part_of(progress, 0, share), compare=False).solution.fleet
+        plan = optimize(fleet, options, part_of(progress, 0, share), compare=False).fleet
     if options.budget is not None:
-        reached = evaluate(plan).measures[options.measure]
+        reached = assess(plan, seed=options.seed).measures[options.measure]
         options = replace(options, budget=None, target=max(reached - 1e-9, 0))
     rows = []
     for done, factors in enumerate(pairs, start=1):
         progress("Demand × {:g}, repair time × {:g}".format(*factors), done * share)
         rows.append(_what_if(fleet, plan, options, *factors))
-    return Sweep(plan, options, rows)
+    scaled = (_scaled(plan, *factors) for factors in pairs)
+    simulated = any(reasons_to_simulate(f, ShopSolver(f, supply_graph(f))) for f in scaled)
+    return Sweep(plan, options, rows, "simulation" if simulated else "analysis")
+
+
+def _scaled(fleet: Fleet, demand: float, time: float) -> Fleet:
+    rate = fleet.failure_rate * demand
+    return replace(fleet, failure_rate=rate, repair_time=fleet.repair_time * time)
 
 
 def _what_if(fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: float) -> WhatIf:
-    def scaled(base: Fleet) -> Fleet:
-        rate = base.failure_rate * demand
-        return replace(base, failure_rate=rate, repair_time=base.repair_time * time)
-
-    plan = scaled(plan)
+    plan = _scaled(plan, demand, time)
     load = flow(plan).load
     overloaded = overloads(plan, load)
     busy = [
@@ -88,11 +97,11 @@ def _what_if(fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: floa
     ]
     notes, figures, cost, top_up = list(overloaded.values()), None, None, None
     try:
-        figures = None if overloaded else evaluate(plan)
+        figures = None if overloaded else assess(plan, seed=goal.seed)
         if goal.servers or not overloaded:
-            cost = optimize(scaled(fleet), goal, compare=False).solution.cost
-            kept = replace(goal, keep_stock=True, keep_priorities=True)
-            topped = optimize(plan, kept, compare=False).solution.fleet
+            cost = optimize(_scaled(fleet, demand, time), goal, compare=False).fleet.cost
+            kept = replace(goal, keep_stock=True, move_stock=False, keep_priorities=True)
+            topped = optimize(plan, kept, compare=False).fleet
             top_up = topped.cost - (plan.cost - plan.server_cost)
     except (InputError, UnreachableError) as error:
         notes += [line for line in str(error).splitlines() if line not in notes]
@@ -100,7 +109,7 @@ def _what_if(fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: floa
         demand=float(demand),
         repair_time=float(time),
         utilisation=float(max(busy)) if busy else None,
-        availability=figures.availability if figures else None,
+        availability=figures.availability if figures and plan.size_known else None,
         backorders=figures.backorders if figures else None,
         fill_rate=figures.fill_rate if figures else None,
         cost=cost,

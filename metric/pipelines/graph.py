@@ -1,0 +1,75 @@
+"""The flat arrays that the compiled kernels read."""
+
+from typing import NamedTuple
+
+from queues.runtime.arrays import Floats, Ints, Records, record
+from queues.runtime.jit import inlined
+
+NODE = record(
+    vmr="f8",
+    rate_variance="f8",
+    miss="f8",  # the chance that a unit on hand does not serve a given failure
+    in_grace="f8",  # the mean demand within one grace time
+    variability="f8",  # of the turnaround time, from 0 for fixed to 1 for exponential
+    first_unfilled="i8",  # its stretch of `Graph.unfilled`, if it has one
+    end_unfilled="i8",
+)
+TERM = record(
+    weight="f8",
+    on_loan="f8",  # the chance that an asset is down, if every failure waited for a loan
+    first="i4",  # its stretch of `Graph.down_chance`
+    end="i4",
+    measure="i4",
+    row="i4",
+    quantity="i4",
+    needed="i4",
+)
+
+
+class Graph(NamedTuple):
+    """What stays the same while stock changes. Each `x_start` indexes the rows of `x`."""
+
+    two_moments: bool
+    concave: bool
+    """Whether a first spare is always worth the most."""
+    supplier_start: Ints
+    supplier: Ints
+    supplier_share: Floats
+    downstream_start: Ints
+    downstream: Ints
+    slot: Ints
+    """Where each node's window starts in a `Distributions.chance`."""
+    nodes: Records
+    term_start: Ints
+    terms: Records
+    """What each node adds to each row that it bears on."""
+    down_chance: Floats
+    """u(b), for every kind of term."""
+    unfilled: Floats
+
+
+class Distributions(NamedTuple):
+    """One truncated distribution for each node: its window starts at the count `low`."""
+
+    chance: Floats
+    low: Ints
+    size: Ints
+
+
+class Components(NamedTuple):
+    """A node's local pipeline is a mixture of counts: each `shift` plus one with these moments.
+
+    Where a node has a stretch of `exact`, that is its distribution.
+    """
+
+    start: Ints
+    shift: Ints
+    mean: Floats
+    variance: Floats
+    exact_start: Ints
+    exact: Floats
+
+
+@inlined
+def window(graph: Graph, windows: Distributions, node: int) -> Floats:
+    return windows.chance[graph.slot[node] : graph.slot[node] + windows.size[node]]

@@ -1,0 +1,156 @@
+"""Analysis guides, simulation settles.
+
+A plan is simulated, the analysis's target and floors are moved by the difference, and the stock is
+chosen again. The rounds share their random numbers. The figures that are reported come from fresh
+ones, so that the choice among the rounds does not flatter them.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from metric.fleet.measures import BACKORDERS, UNFILLED
+from metric.progress import Progress, part_of
+from metric.simulation import Effort, simulate
+from metric.simulation.stopping import Figure
+from optimizer.marginal.stock import StockPlan, choose_stock, local_search
+from optimizer.planning.assess import PROMISE_PRECISION, SUBFLEET_PRECISION
+from optimizer.planning.simulated_plan import SimulatedPlan
+from optimizer.problem.goal import Goal
+from optimizer.shops.choice import DecisionVariables, choose_shops
+from queues.runtime.arrays import Floats
+
+_ROUNDS, _MOST_ROUNDS, _FRESH_RUNS = 5, 9, 4
+_MARGIN = 0.5
+"""The rounds aim this many half-widths past the goal, so that the fresh run mostly confirms it."""
+_FIRST_LOOK = 3
+"""The first round's interval is this many times as wide, since its plan is seldom kept."""
+_NEW_PRIORITIES = 0.25
+"""After a step this large, the shops are chosen again too."""
+_FIGURES: dict[int, Figure] = {UNFILLED: "fill_rate", BACKORDERS: "backorders"}
+
+
+class SimulationLoop:
+    """`coarseness` widens every interval, for a plan that is only to be compared with."""
+
+    def __init__(self, goal: Goal, seed: int, coarseness: float = 1.0) -> None:
+        self._goal, self._seed, self._coarseness = goal, seed, coarseness
+        self._margin = _MARGIN / coarseness**2
+        self._settled = True
+
+    def settle(
+        self, plan: StockPlan, variables: DecisionVariables, progress: Progress
+    ) -> SimulatedPlan:
+        """The best plan of the rounds: the cheapest that met the goal, if any did."""
+        last = self._simulate(plan, 0, _round(progress, 1), coarseness=_FIRST_LOOK)
+        if not np.isfinite(last.asked).any():
+            return last
+        plan = self._plan_again(last, last.steps(self._margin / _FIRST_LOOK), variables)
+        tried: list[SimulatedPlan] = []
+        for number in count(2):
+            effort = tried[0].figures.effort if tried else None
+            tried.append(latest := self._simulate(plan, 0, _round(progress, number), effort))
+            steps = latest.steps(self._margin + max(number - _ROUNDS, 0))
+            steps[0] /= _response(last, latest)
+            met = any(not each.misses().any() for each in tried)
+            if _is_close(latest, steps) or number >= (_ROUNDS if met else _MOST_ROUNDS):
+                self._settled = any(_is_close(each, each.steps(self._margin) / 3) for each in tried)
+                break
+            last, plan = latest, self._plan_again(latest, steps, variables)
+            if any(np.array_equal(plan.stock, each.plan.stock) for each in tried) and (
+                met or not plan.allowed
+            ):
+                break
+        return min(tried, key=lambda each: each.merit)
+
+    def confirm(
+        self, best: SimulatedPlan, finish: Callable[[StockPlan], StockPlan], progress: Progress
+    ) -> SimulatedPlan:
+        """Simulate afresh what `finish` makes of a plan, and add stock if it then falls short."""
+        plan = best.plan
+        for run in range(1, _FRESH_RUNS + 1):
+            stage = part_of(progress, 1 - 0.3 ** (run - 1), 1 - 0.3**run)
+            fresh = self._simulate(finish(plan), run, _named(stage, "Checking the plan"))
+            if not (fresh.misses()[0] or fresh.misses(1).any()) or run == _FRESH_RUNS:
+                break
+            steps = np.minimum(fresh.steps(self._margin), 0)
+            plan = self._plan_again(replace(fresh, plan=plan), steps, None)
+            if not plan.allowed:
+                break
+        return fresh
+
+    def warnings(self, final: SimulatedPlan) -> tuple[str, ...]:
+        if final.misses()[0] or final.misses(1).any():
+            return (
+                "The last simulation puts this plan just short of the goal, though within its "
+                "error. Ask for a little more to be sure.",
+            )
+        if not self._settled:
+            return (
+                "The rounds of simulation did not settle. This is the cheapest plan that "
+                "simulation showed to meet the goal; a cheaper one may exist.",
+            )
+        return ()
+
+    def _plan_again(
+        self, last: SimulatedPlan, steps: Floats, variables: DecisionVariables | None
+    ) -> StockPlan:
+        start = last.plan.posed_as(replace(last.plan.problem, goal=last.moved_goal(steps)))
+        plan = choose_stock(start.problem, start.model.fleet, start)
+        plan = local_search(plan) if plan.problem.small else plan
+        far = np.isfinite(self._goal.target) and abs(steps[0]) > _NEW_PRIORITIES
+        return choose_shops(plan, variables) if variables and far and plan.problem.small else plan
+
+    def _simulate(
+        self,
+        plan: StockPlan,
+        run: int,
+        progress: Progress,
+        effort: Effort | None = None,
+        coarseness: float = 1.0,
+    ) -> SimulatedPlan:
+        goal, wider = self._goal, coarseness * self._coarseness
+        # Near perfection, a tenth of a point would be most of what is at stake.
+        precision = np.clip(0.05 * (goal.perfect - goal.target), 1e-4, PROMISE_PRECISION)
+        if goal.measure.value == BACKORDERS:
+            precision = 20 * PROMISE_PRECISION
+        floored = plan.model.rows.fleet_floors > 0
+        figures = simulate(
+            plan.fleet,
+            seed=self._seed * (_FRESH_RUNS + 2) + run + 1_000_003,
+            precision=wider * float(precision),
+            figure=_FIGURES.get(goal.measure.value, "availability"),
+            subfleet_precision=wider * SUBFLEET_PRECISION * (0.5 if floored else 1),
+            effort=effort,
+            progress=progress,
+        )
+        return SimulatedPlan(goal, plan, figures)
+
+
+def _is_close(latest: SimulatedPlan, steps: Floats) -> bool:
+    """Whether the plan meets the goal, and nothing that holds it up has much to spare."""
+    wanted = latest.plan.problem.goal
+    limit = np.append(wanted.perfect - wanted.target, 1 - wanted.floors)
+    spare = latest.analysed * np.exp(steps) - limit
+    binds = (latest.analysed > 0.9 * limit) & np.isfinite(limit)
+    close = spare <= np.maximum(latest.half_width / 2, 0.005 * latest.analysed)
+    return bool(close[binds].all() and not latest.misses().any())
+
+
+def _response(before: SimulatedPlan, after: SimulatedPlan) -> float:
+    """The elasticity of the simulated shortfall to the analysed one, by the secant."""
+    moved = float(np.log(after.analysed[0] / before.analysed[0]))
+    if abs(moved) < 0.15 or min(after.simulated[0], before.simulated[0]) <= 0:
+        return 1.0
+    return float(np.clip(np.log(after.simulated[0] / before.simulated[0]) / moved, 0.3, 2))
+
+
+def _round(progress: Progress, number: int) -> Progress:
+    done = part_of(progress, 1 - 0.6 ** (number - 1), 1 - 0.6**number)
+    return _named(done, f"Round {number}: simulating")
+
+
+def _named(progress: Progress, stage: str) -> Progress:
+    return lambda _, done: progress(stage, done)
