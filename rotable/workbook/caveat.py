@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from rotable.workbook.base.findings import Findings, counted, quoted, series
 from rotable.workbook.base.source import SheetReading
+from rotable.workbook.recognise.headers import IGNORED
 from rotable.workbook.values.texts import are_figures
 
 _NAMED = 2
@@ -13,12 +14,13 @@ def ignored_figures(sheets: Mapping[str, SheetReading]) -> list[str]:
     """The headers of columns of figures that were not used, unless the user said to ignore them."""
     taken = {each.header for sheet in sheets.values() for each in sheet.taken}
     return [
-        column.header
+        column.header.removesuffix(IGNORED)
         for sheet in sheets.values()
         for column in sheet.own_columns
-        if not column.used         and not column.dismissed
+        if not column.used
+        and not column.dismissed
         and column.header not in taken
- and are_figures(column.values)
+        and are_figures(column.values)
     ]
 
 

@@ -172,7 +172,7 @@ def apply_bill(items: Table, bill: Bill, kept: Bools) -> list[Link]:
         )
         items.guess(summed, "it has no rate, so it fails as often as its parts do together.")
     whole = np.fmax(failures, caused)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         shares = np.where(failures == 0, 0, failures / whole[bill.above])
     links = _links(names, parts, bill.above, np.where(np.isnan(stated), shares, stated), whole)
     _rewrite(items, bill, parts)

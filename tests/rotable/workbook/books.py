@@ -151,3 +151,18 @@ def rewrite_part(path, part, change):
         for name, content in contents.items():
             archive.writestr(name, content)
     return path
+
+
+def said(fleet, *phrases):
+    """Whether one of the fleet's warnings holds all the phrases."""
+    return any(all(phrase in text for phrase in phrases) for text in fleet.warnings)
+
+
+def yearly(fleet):
+    """Each item's failures in the fleet in a year, for a fleet in days."""
+    return (365 * fleet.failure_rate.sum(axis=1)).tolist()
+
+
+def table(text):
+    """Rows from lines whose cells are parted by |."""
+    return [[cell.strip() for cell in line.split("|")] for line in text.strip().splitlines()]

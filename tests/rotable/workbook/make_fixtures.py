@@ -1,10 +1,14 @@
 """Save the made-up fixtures again with LibreOffice, which calculates their formulas."""
 
+import datetime
 import subprocess
 import tempfile
 from pathlib import Path
 
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -65,10 +69,37 @@ def errors():
     return book
 
 
+def looks():
+    def raised(before, letters, after=""):
+        block = TextBlock(InlineFont(vertAlign="superscript"), letters)
+        return CellRichText([before, block, after] if after else [before, block])
+
+    book = openpyxl.Workbook()
+    sheet = book.active
+    rate = raised("Failure rate (per 10", "6", " h)")
+    for row in [
+        ["P/N", "Price", rate, "Repair time", "Scrap", "Lead time (days)"],
+        [731, 100, 50, 2, 1, 90],
+        ["B2", raised("12000", "1"), 50, datetime.time(4, 30), 0.5, 90],
+        ["C3", 300, 50, datetime.timedelta(hours=36), 2, 90],
+        ["D4", 400, 50, 5, 1, 90],
+    ]:
+        sheet.append(row)
+    sheet["A2"].number_format = "00000"
+    sheet["B2"].number_format = "#,##0.00 [$€-407];-#,##0.00 [$€-407]"
+    sheet["D2"].number_format = '0 "weeks"'
+    for cell in sheet["E"][1:]:
+        cell.number_format = '0.0"%"'
+    for cell in sheet[5]:
+        cell.font = Font(strike=True)
+    sheet.row_dimensions[4].hidden = sheet.column_dimensions["F"].hidden = True
+    return book
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{make.__name__}.xlsx") for make in (messy, errors)]
-        for make, file in zip((messy, errors), files, strict=True):
+        files = [Path(folder, f"{make.__name__}.xlsx") for make in (messy, errors, looks)]
+        for make, file in zip((messy, errors, looks), files, strict=True):
             book = make()
             book.properties.creator = None
             book.save(file)

@@ -1,0 +1,145 @@
+"""A basis that stands elsewhere, and advice that is safe to follow."""
+
+import re
+import shlex
+
+import pytest
+
+from rotable.workbook import load
+from rotable.workbook.base.findings import mapping
+from tests.rotable.workbook.books import (
+    book,
+    parts,
+    problem,
+    problems,
+    said,
+    with_column,
+    yearly,
+)
+
+
+def rated(header, value=6, columns=None, **settings):
+    rows = parts(1, without=["demand_rate"], quantity=3, **{header: value})
+    return load(book(rows, settings), columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("header", "failures"),
+    [
+        ("Removals FY23", 6),
+        ("2023 demand", 6),
+        ("Removals (2021-2023)", 2),
+        ("Removals 2022/23", 6),
+        ("Removals last 24 months", 3),
+        ("Removals Q1 2024", 24),
+        ("Monthly demand 2023", 72),
+        ("Verbrauch 2023", 6),
+        ("Failures per aircraft per year", 60),
+        ("Failure rate (/turbine/yr)", 60),
+        ("Failure rate per vehicle-year", 60),
+        ("Removals per A/C per year", 60),
+        ("Removals per train 2023", 60),
+        ("Ausfallrate pro Anlage und Jahr", 60),
+        ("Failure rate per unit per year", 180),
+        ("MTBF per system (years)", 10 / 6),
+    ],
+)
+def test_a_rate_says_its_period_and_whose_it_is(header, failures):
+    assert yearly(rated(header)) == pytest.approx([failures])
+
+
+@pytest.mark.parametrize(
+    ("header", "ours", "failures"),
+    [
+        ("Swaps in 2023", "demand_rate", 6),
+        ("Issues 36 months", "demand_rate", 2),
+        ("Total annual usage", "demand_rate", 6),
+        ("Swaps", "demand_rate per 24 months", 3),
+        ("Faults per turbine", "failure_rate per year", 60),
+        ("Faults", "failure_rate per asset per year", 60),
+    ],
+)
+def test_so_does_a_mapped_one(header, ours, failures):
+    assert yearly(rated(header, columns={header: ours})) == pytest.approx([failures])
+
+
+@pytest.mark.parametrize(
+    ("header", "ours"),
+    [
+        ("Removals", "demand_rate"),
+        ("Total issues", "demand_rate"),
+        ("Removals 2022-2023", "demand_rate"),
+        ("Removals 2024 YTD", "demand_rate"),
+        ("Removal rate 2023", "failure_rate"),
+        ("Faults per widget per year", "failure_rate"),
+        ("Life in cycles", "mtbf"),
+    ],
+)
+def test_a_mapped_column_whose_basis_is_open_is_refused(header, ours):
+    assert header in problem(with_column(header, [6], "demand_rate"), columns={header: ours})
+
+
+def test_a_mapped_rate_needs_a_period_or_a_time_unit():
+    source = with_column("Swaps", [6], "demand_rate", time_unit=None)
+    assert "has no period" in problem(source, columns={"Swaps": "demand_rate"})
+
+
+def test_a_total_beside_a_rate_is_only_for_comparison():
+    fleet = load(book(parts(1, **{"Removals 2023": 99})))
+    assert yearly(fleet) == pytest.approx([36.5])
+    assert fleet.source.caveat.startswith('Rotable ignored 1 column of figures ("Removals 2023")')
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Per", [1, 100]),
+        ("PEinh", ["1", "100"]),
+        ("Price basis", ["each", "per 100"]),
+        ("Cost unit", ["E", "C"]),
+        ("UoM", ["EA", "100 EA"]),
+    ],
+)
+def test_a_price_for_several_units(header, cells):
+    assert load(with_column(header, cells)).unit_cost.tolist() == [100, 2]
+
+
+def test_a_price_unit_in_the_header_or_under_an_unknown_one():
+    assert load(with_column("Price per 100", [250], "unit_cost")).unit_cost.tolist() == [2.5]
+    source = with_column("Hintayksikkö", [1, 100])
+    assert said(load(source), '--column "Hintayksikkö=price_unit"')
+    assert load(source, columns={"Hintayksikkö": "price_unit"}).unit_cost.tolist() == [100, 2]
+
+
+@pytest.mark.parametrize(
+    ("header", "instead"),
+    [
+        ("Repair cost", "unit_cost"),
+        ("Total price", "unit_cost"),
+        ("Reorder qty", None),
+        ("Stock value", None),
+        ("Qty scrapped", None),
+    ],
+)
+def test_a_column_of_something_else_is_not_offered(header, instead):
+    source = with_column(header, [7], instead)
+    found = problems(source) if instead else load(source).warnings
+    assert not any(f'--column "{header}=' in text for text in found)
+
+
+def test_the_likely_mapping_comes_before_ignore():
+    found = problem(with_column("Unit csot", [7], "unit_cost"))
+    assert re.findall(r'--column "Unit csot=(\w+)"', found) == ["unit_cost", "ignore"]
+
+
+def test_one_time_unit_is_not_offered_for_an_mtbf_and_a_turnaround():
+    source = {"Items": [{"P/N": "A", "Price": 1, "MTBF": 9000, "TAT": 30}]}
+    assert "--time-unit" not in problem(source, assets=10)
+    assert said(load(source, assets=10, time_unit="hour"), '"TAT" has no unit', "in hours")
+
+
+@pytest.mark.parametrize("header", ["Price $k", 'Size 2"', "Cost ($)"])
+def test_a_flag_survives_the_shell(header):
+    flag = mapping(header, "unit_cost")
+    assert shlex.split(flag) == ["--column", f"{header}=unit_cost"]
+    assert "$k" not in flag or "'" in flag
