@@ -12,6 +12,7 @@ from queues.model.errors import ConvergenceError, MethodError, OverloadedError, 
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 from queues.model.spelling import nearest_name
+from queues.numerics.class_moments import NEARLY_FULL
 from queues.sanity import checked
 from queues.zero_rate import empty_shop, with_zero_rate_classes
 
@@ -66,10 +67,30 @@ def solve(
         try:
             result = _run(method, busy, detail, settings)
         except (MethodError, ConvergenceError) as error:
-            other = next((name for name in _candidates(busy, detail) if name != method), None)
-            way_out = f"Use {other}." if other else "No other method fits it either."
+            way_out = _way_out(busy, detail, method)
             raise type(error)(f"{method} cannot solve this shop. {error} {way_out}") from error
     return result if busy is queue else with_zero_rate_classes(result, queue, active)
+
+
+def _way_out(queue: Queue, detail: Detail, method: str) -> str:
+    """Near overload only `exact` is recommended, as only it knows beforehand that it can cope."""
+    other = next((name for name in _candidates(queue, detail) if name != method), None)
+    if other != "exact" and (overload := _nearly_overloaded(queue)):
+        return overload
+    return f"Use {other}." if other else "No other method fits it either."
+
+
+def _nearly_overloaded(queue: Queue) -> str:
+    if queue.limit is not None or queue.utilisation <= NEARLY_FULL:
+        return ""
+    return (
+        f"The shop is as good as overloaded: {queue.load:.10g} servers' worth of work, "
+        f"{_servers(queue)}. Give it at least {queue.servers + 1}, or less work."
+    )
+
+
+def _servers(queue: Queue) -> str:
+    return f"{queue.servers} server{'s' * (queue.servers > 1)}"
 
 
 def _check_request(queue: Queue, method: str, detail: Detail, seed: int) -> None:
@@ -87,8 +108,8 @@ def _check_request(queue: Queue, method: str, detail: Detail, seed: int) -> None
     if queue.limit is None and queue.utilisation >= 1 - 1e-12:
         needed = math.floor(min(queue.load, 1e18) * (1 + 2e-12)) + 1
         raise OverloadedError(
-            f"The shop is overloaded: {queue.load:.4g} servers' worth of work, {queue.servers} "
-            f"server{'s' * (queue.servers > 1)} (a load of {queue.utilisation:.4g}), so its queue "
+            f"The shop is overloaded: {queue.load:.4g} servers' worth of work, {_servers(queue)} "
+            f"(a load of {queue.utilisation:.4g}), so its queue "
             f"grows for ever. Give it at least {needed}, or a capacity."
         )
 
@@ -126,7 +147,8 @@ def _first_that_works(queue: Queue, detail: Detail, settings: dict[str, Any]) ->
         else:
             return replace(result, warnings=(*notes, *result.warnings))
     way_out = " Leave out the joint distribution." if detail == "joint" else ""
-    raise type(failure)(f"No method can solve this shop. {failure}{way_out}") from failure
+    message = f"No method can solve this shop. {failure}{way_out} {_nearly_overloaded(queue)}"
+    raise type(failure)(message.strip()) from failure
 
 
 def _run(method: str, queue: Queue, detail: Detail, settings: dict[str, Any]) -> QueueResult:

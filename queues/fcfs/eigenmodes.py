@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from queues.model.errors import ConvergenceError, MethodError
-from queues.numerics.qbd import MAX_COUNT, TAIL_MASS, inverse
+from queues.numerics.geometric import MAX_COUNT, TAIL_MASS
+from queues.numerics.linear import inverse
 from queues.numerics.states import server_states, state_count, with_one_more
 from queues.runtime.arrays import Floats
 

@@ -13,8 +13,11 @@ from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.model.result import WaitingTime
 from queues.numerics.class_moments import check_loads, exact_repair_time
+from queues.numerics.geometric import Stationary
+from queues.numerics.levels import Level
+from queues.numerics.linear import inverse
 from queues.numerics.phase_type import PhaseType, mixture
-from queues.numerics.qbd import Level, Stationary, geometric_terms, inverse, solve_qbd
+from queues.numerics.qbd import solve_qbd
 from queues.numerics.states import (
     finish_block,
     move_block,
@@ -40,12 +43,10 @@ class _Geometric:
         return self.solution.tail_moments(order)
 
     def terms(self, readout: Floats) -> Floats:
-        return geometric_terms(self.solution.first, self.solution.rate, readout)
+        return self.solution.terms(readout)
 
     def thinned(self, share: float) -> "_Geometric":
-        rate = self.solution.rate
-        unseen = inverse(np.eye(len(rate)) - (1 - share) * rate)
-        return _Geometric(Stationary([], self.solution.first @ unseen, share * rate @ unseen))
+        return _Geometric(self.solution.thinned(share))
 
     def wait_exceeds(self, time: float) -> float:
         from scipy.linalg import expm

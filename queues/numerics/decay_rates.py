@@ -11,7 +11,7 @@ from queues.model.queue import Queue
 from queues.model.result import Detail
 from queues.numerics.class_moments import exact_repair_time
 from queues.numerics.erlang import log_erlang_c
-from queues.numerics.qbd import MAX_COUNT
+from queues.numerics.geometric import MAX_COUNT
 from queues.numerics.thinning import JOINT_TAIL
 from queues.runtime.arrays import Floats
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.qbd import MAX_COUNT, TAIL_MASS
+from queues.numerics.geometric import MAX_COUNT, TAIL_MASS
 from queues.runtime.arrays import Complexes, Floats
 
 _FAST_SIZES = np.sort(

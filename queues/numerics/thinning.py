@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from queues.numerics.qbd import TAIL_MASS
+from queues.numerics.geometric import TAIL_MASS
 from queues.runtime.arrays import Floats, Ints
 
 JOINT_TAIL = 1e-10

@@ -10,8 +10,8 @@ from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import exact_repair_time, moment_result, require_poisson
 from queues.numerics.decay_rates import decay_rates, refuse_if_slow
+from queues.numerics.geometric import TAIL_MASS
 from queues.numerics.inversion import circle, coefficients
-from queues.numerics.qbd import TAIL_MASS
 from queues.numerics.thinning import joint_shape, trimmed
 from queues.priority.one_server_transform import Transform
 from queues.runtime.arrays import Complexes, Floats, Ints

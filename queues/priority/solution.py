@@ -9,7 +9,9 @@ from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.numerics.class_moments import check_loads, exact_repair_time
 from queues.numerics.decay_rates import DecayRates
-from queues.numerics.qbd import MAX_COUNT, inverse, stationary_vector
+from queues.numerics.geometric import MAX_COUNT
+from queues.numerics.levels import stationary_vector
+from queues.numerics.linear import inverse
 from queues.priority.passage import SERIES_TAIL, Passage, solve_passage
 from queues.priority.phases import Phases, shop_phases
 from queues.runtime.arrays import Complexes, Floats

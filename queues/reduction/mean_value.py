@@ -56,7 +56,8 @@ def mean_values(queue: Queue, rankings: ArrayLike) -> MeanValues:
 
     def by_rank(values: Floats) -> Floats:
         weights = np.broadcast_to(values, cell.shape).ravel()
-        return np.bincount(cell.ravel(), weights, shape[0] * shape[1]).reshape(shape)
+        sums = np.bincount(cell.ravel(), weights, shape[0] * shape[1])
+        return np.asarray(sums, dtype=float).reshape(shape)
 
     own = np.maximum(by_rank(jobs.load), _LEAST_LOAD * (servers - queue.load) / shape[1])
     own_residual = by_rank(jobs.load * jobs.residual) / servers**2

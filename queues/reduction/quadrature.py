@@ -1,14 +1,14 @@
-"""Any number of classes, first come first served, by one reduced-order model."""
+"""`quadrature`: any number of classes, first come first served, by one reduced-order model."""
 
-import numpy as np
+from collections.abc import Iterator
 
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 from queues.numerics.class_moments import require_one_rank
-from queues.numerics.states import state_count
 from queues.reduction.blocks.jobs import Jobs
-from queues.reduction.blocks.rank import check_fits, rank_of, shop_result
-from queues.reduction.blocks.shop import solve_fcfs
+from queues.reduction.blocks.mixed_poisson import nothing_waits, unqueued_rank
+from queues.reduction.blocks.rank import Rank, check_fits, fcfs_rank
+from queues.reduction.fallback import result_or_fallback
 
 
 def quadrature(queue: Queue, detail: Detail = "full") -> QueueResult:
@@ -16,10 +16,12 @@ def quadrature(queue: Queue, detail: Detail = "full") -> QueueResult:
     matrix-geometric method, and hand the jobs back to their classes by thinning."""
     check_fits(queue, detail)
     require_one_rank(queue)
+    return result_or_fallback("quadrature", queue, detail, _only_rank(queue))
+
+
+def _only_rank(queue: Queue) -> Iterator[Rank]:
     jobs = Jobs.of(queue)
-    shop, rough = solve_fcfs(jobs, queue.servers)
-    whole = len(shop.expansion.mass) == state_count(queue.servers, shop.job.modes)
-    exact = queue.exponential and whole and len(np.unique(jobs.time)) == shop.job.modes
-    return shop_result(
-        "quadrature", queue, detail, [rank_of(shop, jobs, shop.job.shares, rough)], exact
-    )
+    if nothing_waits(queue.load, queue.servers):
+        yield unqueued_rank(jobs)
+    else:
+        yield fcfs_rank(jobs, queue.servers)

@@ -4,7 +4,9 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError
 from queues.model.result import Detail, QueueResult, WaitingTime
-from queues.numerics.qbd import TAIL_MASS, inverse, stationary_vector
+from queues.numerics.geometric import TAIL_MASS
+from queues.numerics.levels import stationary_vector
+from queues.numerics.linear import inverse
 from queues.runtime.arrays import Floats
 from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result

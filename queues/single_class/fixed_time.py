@@ -7,7 +7,7 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
-from queues.numerics.qbd import TAIL_MASS
+from queues.numerics.geometric import TAIL_MASS
 from queues.single_class.shop import check_throughput, one_class_result
 
 

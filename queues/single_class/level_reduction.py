@@ -1,8 +1,8 @@
-"""Level reduction from the bottom up, which leaves the top level free to be solved in any way."""
+"""Linear level reduction from the bottom up, so that the top level can be solved in any way."""
 
 from collections.abc import Callable
 
-from queues.numerics.qbd import Level, level_ratio, spread_out
+from queues.numerics.levels import Level, level_ratio, sojourn_times, spread_out
 from queues.runtime.arrays import Floats
 
 
@@ -13,7 +13,7 @@ def reduce_from_below(level: Callable[[int], Level], top: int) -> tuple[list[Flo
     local, ratios = here.local, []
     for count in range(1, top + 1):
         below, here = here, level(count)
-        ratios.append(level_ratio(here.down, local, below.up))
+        ratios.append(level_ratio(here.down, sojourn_times(local, below.up)))
         back = ratios[-1] @ below.up
         local = here.local + back
     return ratios, back

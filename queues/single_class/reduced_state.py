@@ -20,8 +20,8 @@ from scipy.linalg import solve_banded
 from queues.model.errors import ConvergenceError, MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
+from queues.numerics.geometric import MAX_COUNT, TAIL_MASS
 from queues.numerics.phase_type import PhaseType
-from queues.numerics.qbd import MAX_COUNT, TAIL_MASS
 from queues.runtime.arrays import Floats
 from queues.single_class.bounded import birth_and_death, check_reach
 from queues.single_class.shop import Shop, check_throughput, one_class_result

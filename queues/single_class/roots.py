@@ -7,7 +7,7 @@ import numpy as np
 from queues.model.errors import ConvergenceError, MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, WaitingTime
-from queues.numerics.qbd import MAX_COUNT, TAIL_MASS
+from queues.numerics.geometric import MAX_COUNT, TAIL_MASS
 from queues.runtime.arrays import Complexes, Floats
 from queues.single_class.characteristic import characteristic_roots
 from queues.single_class.exact import faithful_shop

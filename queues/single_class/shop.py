@@ -9,8 +9,8 @@ import numpy as np
 from queues.model.errors import ConvergenceError, MethodError
 from queues.model.queue import Coxian, Queue
 from queues.model.result import Detail, QueueResult, RankResult, WaitingTime
+from queues.numerics.levels import Level
 from queues.numerics.phase_type import PhaseType, exponential, from_coxian, repair_time
-from queues.numerics.qbd import Level
 from queues.numerics.states import finish_block, move_block, start_block, state_count
 from queues.runtime.arrays import Floats
 

@@ -4,7 +4,10 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError
 from queues.model.result import Detail, QueueResult, WaitingTime
-from queues.numerics.qbd import first_passage, geometric_terms, inverse, stationary_vector
+from queues.numerics.first_passage import first_passage
+from queues.numerics.geometric import Stationary
+from queues.numerics.levels import stationary_vector
+from queues.numerics.linear import inverse
 from queues.runtime.arrays import Floats
 from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result
@@ -35,7 +38,7 @@ def matrix_geometric(shop: Shop, detail: Detail) -> QueueResult:
 
     rate = 1 / gap.mean
     readout = np.column_stack([time_above * rate, ratio.sum(axis=1) * rate])
-    tail = geometric_terms(delayed / (total * rate), ratio, readout)
+    tail = Stationary([], delayed / (total * rate), ratio).terms(readout)
     head = np.array([(level.sum(), shop.arriving(level).sum()) for level in levels]) / total
     distribution, offered = np.maximum(np.concatenate([head, tail]), 0.0).T.copy()
     check_throughput(shop.queue, distribution, offered)

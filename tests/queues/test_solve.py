@@ -235,7 +235,7 @@ def test_a_result_that_fails_its_checks_is_never_returned(monkeypatch, fault):
 @pytest.mark.parametrize(
     ("method", "steps"),
     [
-        ("exact", "queues.numerics.qbd._MAX_DOUBLINGS"),
+        ("exact", "queues.numerics.first_passage._MAX_DOUBLINGS"),
         ("roots", "queues.single_class.characteristic._MOST_STEPS"),
         ("reduced-state", "queues.single_class.reduced_state._MOST_STEPS"),
     ],

@@ -1,17 +1,29 @@
-"""The queue of the higher ranks in a full shop, folded into a few phases."""
+"""The busy period of the higher ranks' queue in a full shop, reduced to a few phases.
+
+The queue is a quasi-birth-death process with the blocks (down, local, up). Discounted at the rate
+s, its first passage is G(s), a level with all above it cut out is left at the rates
+C(s) = sI − local − up G(s), and R(s) = up C(s)⁻¹. The reduced model takes the levels' chances to be
+sums of R(s)ⁿ over a few points s, and tests their balance against each G(s)ⁿ (Petrov–Galerkin), so
+it matches the period's transform and its slope at each point.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.qbd import Level, inverse, returns
+from queues.numerics.first_passage import landing_phases, returns
+from queues.numerics.levels import Level
+from queues.numerics.linear import inverse, is_stable, product, solved
+from queues.reduction.blocks.interpolation import WEAKEST, first_accurate, projection
 from queues.runtime.arrays import Floats
 
-_CUTS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-3, 1e-2)
+_CUTS = (1e-4, 1e-5, 1e-6, 1e-7, WEAKEST, 1e-3, 1e-2)
 """How weak a phase may be left out. The first cut that is stable and accurate is used."""
-_GOOD, _USABLE = 0.002, 0.05
+_GOOD = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,96 +43,90 @@ class ReducedBusyPeriod:
     """The queue's own rate matrix."""
 
 
+class _Point(NamedTuple):
+    """s, G(s), C(s), R(s), and the sum of R(s)ⁿ G(s)ⁿ over n, which is the slope of C."""
+
+    place: float
+    passage: Floats
+    censored: Floats
+    rate: Floats
+    slope: Floats
+
+
 def reduce_busy_period(level: Level, decay: float, importance: Floats) -> ReducedBusyPeriod:
     """The fewest phases that keep how long the queue lasts, and the mix that it leaves behind.
 
-    This is two-sided rational interpolation of the busy period's transform. The point 0 makes the
-    queue's stationary chances exact; one near the `decay` of the busy period's tail keeps that
-    tail; the others reach up to the pace of single jobs.
+    The point 0 makes the queue's stationary chances exact; one near the `decay` of the busy
+    period's tail keeps that tail; the others reach up to the rate of single jobs.
     """
-    # One phase for each term already shows a slower pace, where lower jobs hold the servers.
-    passage, censored, rate = at_points(level, np.zeros((1, 1, 1)))
-    paces = np.linalg.eigvals(censored @ inverse(_summed_powers(rate, passage))).real
-    decay = min(decay, 0.6 * float(np.abs(paces).min()))
-    quick = decay * (float(level.down[0, 0]) / decay) ** np.array([0.35, 0.7])
+    at = partial(_point, level)
+    zero = at(0.0)
+    # One phase for each term already shows a slower decay, where lower jobs hold the servers.
+    poles = np.linalg.eigvals(zero.censored @ inverse(zero.slope)).real
+    decay = min(decay, 0.6 * float(np.abs(poles).min()))
+    quick = [at(decay * (float(level.down[0, 0]) / decay) ** power) for power in (0.35, 0.7)]
     with suppress(ConvergenceError):
-        return _interpolated(level, np.array([0.0, -0.8 * decay, 0.4 * decay, *quick]), importance)
-    return _interpolated(level, np.array([0.0, 0.1 * decay, decay, *quick]), importance)
+        return _interpolated(level, [zero, at(-0.8 * decay), at(0.4 * decay), *quick], importance)
+    return _interpolated(level, [zero, at(0.1 * decay), at(decay), *quick], importance)
 
 
-def at_points(level: Level, points: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each point: the first passage down, the rates of leaving a level for good, and R."""
-    leaving = points * np.eye(len(level.local)) - level.local
-    leave = inverse(leaving)
-    reach = 1 + int(np.flatnonzero(level.down.any(axis=0))[-1])
-    passage = np.zeros_like(leave)
-    passage[..., :reach] = returns(leave @ level.down[:, :reach], leave @ level.up)
-    censored = leaving - level.up @ passage
-    return passage, censored, level.up @ inverse(censored)
+def discounted(level: Level, place: float) -> tuple[Floats, Floats]:
+    """The columns of G(s) that are not zero, and C(s), at s = `place`."""
+    censored, reach = place * np.eye(len(level.local)) - level.local, landing_phases(level)
+    leave = inverse(censored)
+    passage = returns(leave @ level.down[:, :reach], product(leave, level.up))
+    censored[:, :reach] -= product(level.up, passage)
+    return passage, censored
 
 
-def _interpolated(level: Level, places: Floats, importance: Floats) -> ReducedBusyPeriod:
-    size, points = len(level.local), places[:, None, None]
-    identity = np.eye(size)
-    passage, censored, rate = at_points(level, points)
+def _point(level: Level, place: float) -> _Point:
+    passage, censored = discounted(level, place)
+    if (missing := len(passage) - passage.shape[1]) > 0:
+        passage = np.pad(passage, [(0, 0), (0, missing)])
+    rate = level.up @ inverse(censored)
+    return _Point(place, passage, censored, rate, _summed_powers(rate, passage))
 
-    # The chances are sums of each point's rate**n, and are tested against each passage**n.
-    overlap = _summed_powers(rate[:, None], passage[None])
-    gram, moved = _joined(overlap), _joined(points[None] * overlap - censored[None])
-    first = inverse(gram[:size, :size])
-    left, right = -gram[size:, :size] @ first, -first @ gram[:size, size:]
-    weight = np.tile(importance, len(points) - 1)
-    rest = (gram[size:, size:] + left @ gram[:size, size:]) * np.outer(weight, weight)
-    if not np.isfinite(rest).all():
-        raise ConvergenceError("The higher ranks' queue does not settle.")
-    u, strength, vt = np.linalg.svd(rest)
-    found = int((strength > min(_CUTS)).sum())
-    u, vt = (v[:found] * weight / np.sqrt(strength[:found, None]) for v in (u.T, vt))
-    trial = np.block([[first, np.zeros_like(right)], [u @ left, u]])
-    test = np.block([[identity, right @ vt.T], [np.zeros_like(left), vt.T]])
-    generator = trial @ moved @ test
 
-    enter = np.tile(identity, len(points)) @ test
-    choices = [size + int((strength > cut).sum()) for cut in _CUTS]
-    kept = _phases_needed(enter[0], generator, places[1], choices)
-    sums = inverse(identity - rate)
+def _interpolated(level: Level, points: list[_Point], importance: Floats) -> ReducedBusyPeriod:
+    size, count = len(level.local), len(points)
+    places, _, censored, rate, slope = map(np.array, zip(*points, strict=True))
+    # The sum of R(s)ⁿ G(t)ⁿ over n is the divided difference of C between s and t.
+    gaps = places[:, None] - places + np.eye(count)
+    overlap = (censored[:, None] - censored) / gaps[:, :, None, None]
+    overlap[range(count), range(count)] = slope
+    gram, moved = _joined(overlap), _joined(places[:, None, None] * overlap - censored)
+    weight = np.tile(importance, count - 1)
+    trial, test, strength = projection(gram, size, weight, weight)
+    generator, enter = trial @ moved @ test, test.reshape(count, size, -1).sum(axis=0)
+
+    def moments(kept: int) -> Floats:
+        """Two moments of the period, and its transform at the second point, each to a scale."""
+        block, start = generator[:kept, :kept], enter[0, :kept]
+        stay = inverse(-block)
+        first, tail = start @ stay, solved(places[1] * np.eye(kept) - block.T, start)[0]
+        return np.array([first @ stay[:, 0], first @ stay @ stay[:, 0], tail])
+
+    wanted = moments(len(generator))
+    kept = first_accurate(
+        dict.fromkeys(size + int((strength > cut).sum()) for cut in _CUTS),
+        lambda kept: np.abs(moments(kept) / wanted - 1).max(),
+        _GOOD,
+        lambda kept: is_stable(generator[:kept, :kept]),
+    )
+    trial, sums = trial[:kept], inverse(np.eye(size) - rate)
     return ReducedBusyPeriod(
         enter[:, :kept],
         generator[:kept, :kept],
-        trial[:kept] @ np.tile(level.down, (len(points), 1)),
-        trial[:kept] @ sums.reshape(-1, size),
-        trial[:kept] @ (sums @ sums).reshape(-1, size),
+        trial.reshape(kept, count, size).sum(axis=1) @ level.down,
+        trial @ sums.reshape(-1, size),
+        trial @ (sums @ sums).reshape(-1, size),
         rate[0],
     )
 
 
-def _phases_needed(start: Floats, generator: Floats, point: float, choices: list[int]) -> int:
-    """The first choice of leading phases that is stable, and keeps the moments and the tail."""
-
-    def moments(kept: int) -> Floats:
-        stay = inverse(-generator[:kept, :kept])
-        first = start[:kept] @ stay
-        tail = start[:kept] @ inverse(point * np.eye(kept) - generator[:kept, :kept])[:, 0]
-        return np.array([first @ stay[:, 0], first @ stay @ stay[:, 0], tail])
-
-    wanted, errors = moments(len(generator)), {}
-    for kept in dict.fromkeys(choices):
-        errors[kept] = np.abs(moments(kept) / wanted - 1).max()
-        if errors[kept] < _GOOD and _stable(generator[:kept, :kept]):
-            return kept
-    for kept in sorted(errors, key=errors.__getitem__):
-        if _GOOD <= errors[kept] < _USABLE and _stable(generator[:kept, :kept]):
-            return kept
-    raise ConvergenceError("The higher ranks' queue could not be folded.")
-
-
-def _stable(generator: Floats) -> bool:
-    return bool(np.linalg.eigvals(generator).real.max() < 0)
-
-
 def _summed_powers(left: Floats, right: Floats) -> Floats:
-    """The sum of `left**n @ right**n` over all n, by doubling."""
-    total = np.eye(left.shape[-1]) + left @ right
+    """The sum of `left**n @ right**n` over all n, by doubling (Smith's iteration)."""
+    total = np.eye(len(left)) + left @ right
     for _ in range(60):
         left, right = left @ left, right @ right
         if not 1e-13 < np.abs(left).max() * np.abs(right).max() < 1e50:

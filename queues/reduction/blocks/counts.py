@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queues.numerics.qbd import TAIL_MASS, Stationary, geometric_terms, inverse
+from queues.numerics.geometric import TAIL_MASS, Stationary
 from queues.numerics.thinning import trimmed
 from queues.runtime.arrays import Floats
 
@@ -11,18 +11,14 @@ LONGEST = 4_000_000
 _REACH = 3.0
 
 
-def with_queue(queue: Stationary, mass: Floats, started: Floats, part: float) -> Floats:
+def with_queue(queue: Stationary, started: Floats, part: float) -> Floats:
     """The count of `started[phase, count]` jobs, plus each waiting job with chance `part`."""
-    first, rate = queue.first, queue.rate
-    if part < 1 - 1e-12:
-        # A thinned matrix-geometric count is matrix-geometric again.
-        skip = inverse(np.eye(len(rate)) - (1 - part) * rate)
-        first, rate = first @ skip, part * rate @ skip
-    head, readout = np.empty(started.shape[1]), np.zeros(len(rate))
+    queue = queue.thinned(part)
+    head, readout = np.empty(started.shape[1]), np.zeros(len(queue.rate))
     for count, column in enumerate(started.T):
-        readout = rate @ readout + column
-        head[count] = first @ readout
-    return np.append(head, geometric_terms(first, rate, readout[:, None], mass)[1:, 0])
+        readout = queue.rate @ readout + column
+        head[count] = queue.first @ readout
+    return np.append(head, queue.terms(readout[:, None])[1:, 0])
 
 
 def match_moments(chances: Floats, mean: float, variance: float) -> Floats:

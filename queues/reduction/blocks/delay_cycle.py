@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.qbd import check_length
+from queues.numerics.geometric import check_length
 from queues.reduction.blocks.counts import LONGEST
 from queues.reduction.blocks.matrix_exponential import MatrixExponential
 from queues.runtime.arrays import Complexes, Floats

@@ -17,7 +17,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaln
 
-from queues.numerics.qbd import inverse
+from queues.numerics.inversion import powers
+from queues.numerics.linear import inverse
 from queues.runtime.arrays import Floats, Ints
 
 MOST_DEGREE = 12
@@ -109,13 +110,16 @@ class Expansion:
         weights = chances * ways * np.prod(share[1:] ** self.counts, axis=1)
         by_order = np.add.reduceat(weights, [0, *self._sizes[:-1]], axis=2)
         step = np.exp(-2j * np.pi * np.arange((most + 1) // 2 + 1) / (most + 1)) - 1
-        fewest = max(int(busy[0]) - self.degree, 0)
-        binomials = (1 + share[0] * step) ** np.arange(fewest, busy[-1] + 1)[:, None]
-        transform = np.zeros((len(chances), len(step)), dtype=complex)
-        for order in range(self.degree, -1, -1):
-            rest = binomials[np.maximum(busy - order, 0) - fewest]
-            transform = transform * step + by_order[:, :, order] @ rest
-        return np.fft.irfft(transform, most + 1)
+        fewest, orders = max(int(busy[0]) - self.degree, 0), np.arange(self.degree + 1)
+        # Among many servers, the transform is next to nothing at all but the lowest frequencies.
+        step = step[: np.count_nonzero(np.abs(1 + share[0] * step) ** fewest > 1e-30)]
+        binomials = powers(1 + share[0] * step, int(busy[-1]) + 1 - fewest).T.copy()
+        binomials *= (1 + share[0] * step) ** fewest
+        by_power = np.zeros((len(chances), len(orders), len(binomials)))
+        level, order = np.nonzero(busy[:, None] >= orders)
+        by_power[:, order, busy[level] - order - fewest] = by_order[:, level, order]
+        parts = (by_power @ binomials.view(float)).view(complex)
+        return np.fft.irfft((parts * powers(step, len(orders)).T).sum(axis=1), most + 1)
 
     def _raised(self, vector: Floats) -> Floats:
         return np.asarray(np.einsum("j,jab->ab", vector[1:], self.add))

@@ -14,7 +14,7 @@ from itertools import product
 
 import numpy as np
 
-from queues.numerics.qbd import inverse
+from queues.numerics.linear import inverse
 from queues.reduction.blocks.jobs import Jobs
 from queues.runtime.arrays import Complexes, Floats
 

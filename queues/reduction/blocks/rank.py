@@ -8,8 +8,9 @@ import numpy as np
 from queues.model.errors import ConvergenceError, MethodError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
-from queues.numerics.class_moments import moment_result, require_poisson
-from queues.numerics.qbd import check_length
+from queues.numerics.class_moments import NEARLY_FULL, moment_result, require_poisson
+from queues.numerics.geometric import check_length
+from queues.numerics.states import state_count
 from queues.reduction.blocks.counts import LONGEST, match_moments
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.moments import Moments
@@ -33,6 +34,7 @@ class Rank:
     """`[higher class, class]`: the mean products of the counts. Sound under one rank only."""
     rough: bool = False
     """Whether only a smaller model than usual could be solved."""
+    exact: bool = False
 
 
 def rank_of(shop: Shop, jobs: Jobs, shares: Floats, rough: bool) -> Rank:
@@ -48,7 +50,9 @@ def rank_of(shop: Shop, jobs: Jobs, shares: Floats, rough: bool) -> Rank:
 
 def fcfs_rank(jobs: Jobs, servers: int) -> Rank:
     shop, rough = solve_fcfs(jobs, servers)
-    return rank_of(shop, jobs, shop.job.shares, rough)
+    whole = len(shop.expansion.mass) == state_count(servers, shop.job.modes)
+    exact = jobs.exponential and whole and len(set(jobs.time.tolist())) == shop.job.modes
+    return replace(rank_of(shop, jobs, shop.job.shares, rough), exact=exact)
 
 
 def check_fits(queue: Queue, detail: Detail) -> None:
@@ -57,9 +61,7 @@ def check_fits(queue: Queue, detail: Detail) -> None:
         raise MethodError("It does not give the joint distribution.")
 
 
-def shop_result(
-    method: str, queue: Queue, detail: Detail, ranks: Sequence[Rank], exact: bool = False
-) -> QueueResult:
+def shop_result(method: str, queue: Queue, detail: Detail, ranks: Sequence[Rank]) -> QueueResult:
     """`ranks` are in the order of `queue.ranks`."""
     place = np.argsort(np.concatenate(queue.ranks))
     moments = [rank.moments for rank in ranks]
@@ -92,7 +94,7 @@ def shop_result(
             ]
             by_class = tuple(parts[i] for i in place)
     except MethodError as error:
-        if detail == "moments":
+        if detail == "moments" and queue.utilisation > NEARLY_FULL:
             raise
         warnings.append(f"{error} Only its moments are given.")
     result = moment_result(
@@ -107,7 +109,7 @@ def shop_result(
         ranks=totals,
         warnings=tuple(warnings),
     )
-    return replace(result, exact=exact)
+    return replace(result, exact=all(rank.exact for rank in ranks))
 
 
 def _covariance(ranks: Sequence[Rank]) -> Floats | None:

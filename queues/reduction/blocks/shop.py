@@ -9,7 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.qbd import Level, Stationary, solve_qbd
+from queues.numerics.geometric import Stationary
+from queues.numerics.levels import Level
+from queues.numerics.qbd import solve_qbd
 from queues.reduction.blocks.counts import with_queue
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.krawtchouk import Expansion, richest_expansion
@@ -113,7 +115,7 @@ class Shop:
         started[:, : most + 1] = self.terms @ by_term
         if more is not None:
             started[:, : more.shape[1]] += more
-        chances = with_queue(self.queue, self.mass, started, arrivals / self.arrivals)
+        chances = with_queue(self.queue, started, arrivals / self.arrivals)
         chances[: most + 1] += expansion.count_distribution(
             busy[:-1], self.spare[None], share, most
         )[0]
@@ -121,7 +123,7 @@ class Shop:
 
     def total(self) -> Floats:
         """The count of all jobs in a shop that has this queue only."""
-        waiting = self.queue.level_distribution(self.mass)
+        waiting = self.queue.level_distribution()
         return np.concatenate([np.zeros(self.busy[0]), self.spare[:, 0], waiting])
 
     def checked(self) -> "Shop":
@@ -133,10 +135,7 @@ class Shop:
             raise ConvergenceError("The servers' work does not add up to the load.")
         if not (min(chance, wait, wait_square) > -1e-9 and wait**2 < chance * wait_square + 1e-9):
             raise ConvergenceError("The waiting time has impossible moments.")
-        power = self.queue.rate
-        while (growth := np.abs(power).sum(axis=1).max()) >= 1 and growth < 1e30:
-            power = power @ power * (1 + 1e-12)
-        if not growth < 1:
+        if not self.queue.dies_out():
             raise ConvergenceError("The queue's probabilities grow without end.")
         return self
 

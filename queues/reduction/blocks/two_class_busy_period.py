@@ -1,26 +1,35 @@
-"""The queues of two higher ranks in a full shop, folded together into a few phases."""
+"""The busy period of two higher ranks' queues in a full shop, reduced to a few phases.
 
+The second rank's queue is a quasi-birth-death process, with the first rank's reduced busy period
+among its phases. In the notation of `busy_period`, C(s) gives the transform H(s) of the period in
+which either waits. The Loewner matrix (H(s_i) − H(t_j)) / (t_j − s_i) gives a model that matches it
+at each of the points.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.qbd import Level, inverse
-from queues.reduction.blocks.busy_period import at_points
+from queues.numerics.levels import Level
+from queues.numerics.linear import inverse, is_stable, solved
+from queues.reduction.blocks.busy_period import discounted
+from queues.reduction.blocks.interpolation import WEAKEST, first_accurate, projection
 from queues.reduction.blocks.krawtchouk import Expansion
 from queues.runtime.arrays import Floats
 
-_CUTS = (3e-4, 1e-4, 2e-5, 1e-3, 3e-6, 3e-7, 1e-8)
+_CUTS = (3e-4, 1e-4, 2e-5, 1e-3, 3e-6, 3e-7, WEAKEST)
 """How weak a phase may be left out. The first cut that is accurate is used."""
-_VOTING_CUTS = (2e-5, 1e-6, 1e-8)
-_GOOD, _USABLE = 0.003, 0.05
+_VOTING_CUTS = (2e-5, 1e-6, WEAKEST)
+_GOOD = 0.003
 _NEARLY_ZERO = 1e-3
 _QUICK_WEIGHT = 0.15
 """The power of a point that weighs it: quick jobs of the next rank see the far ones."""
 _WORK_WEIGHT = 100.0
-"""The books on work rest on how long a period lasts, and on the mean mix that it leaves."""
+"""The balance of work rests on how long a period lasts, and on the mean mix that it leaves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +51,13 @@ class TwoClassBusyPeriod:
 
     def leading(self, importance: float = 1.0) -> "TwoClassBusyPeriod":
         """The few phases that a copy of this `importance` needs."""
-        tried = []
-        for kept in dict.fromkeys(self._above(cut / importance**2) for cut in _CUTS):
-            shorter = self._first(kept)._stabilised()
+
+        def error(shorter: TwoClassBusyPeriod) -> float:
             errors = np.abs(shorter._moments() / self._wanted - 1) * [_WORK_WEIGHT, 1, 1]
-            if (error := errors.max() * importance**2) < _GOOD:
-                return shorter
-            tried.append((error, shorter))
-        error, shorter = min(tried, key=lambda pair: pair[0])
-        if not error < _USABLE:
-            raise ConvergenceError("The higher ranks' queues could not be folded.")
-        return shorter
+            return float(errors.max()) * importance**2
+
+        sizes = dict.fromkeys(self._above(cut / importance**2) for cut in _CUTS)
+        return first_accurate((self._first(kept)._stabilised() for kept in sizes), error, _GOOD)
 
     @cached_property
     def _wanted(self) -> Floats:
@@ -75,9 +80,10 @@ class TwoClassBusyPeriod:
 
     def _stabilised(self) -> "TwoClassBusyPeriod":
         """With any growing mode reversed. That keeps how a period ends, and the mix meanwhile."""
-        poles, modes = np.linalg.eig(self.generator)
-        if not (growing := poles.real > 0).any():
+        if is_stable(self.generator):
             return self
+        poles, modes = np.linalg.eig(self.generator)
+        growing = poles.real > 0
         mirror = np.eye(len(poles)) - 2 * (modes[:, growing] @ np.linalg.inv(modes)[growing]).real
         terms = np.hstack([self.terms[:, :1], mirror @ self.terms[:, 1:]])
         return replace(
@@ -88,43 +94,43 @@ class TwoClassBusyPeriod:
 def two_class_busy_period(
     level: Level, readout: Floats, decay: float, expansion: Expansion, importance: Floats
 ) -> TwoClassBusyPeriod:
-    """Interpolates the periods' transform in Loewner form.
+    """The reduced period, before any cut.
 
     `level` belongs to the second rank's queue, and has the first rank's among its phases. The
-    leading phases are the terms of `expansion`, each with its `importance`. `readout[phase, term]` reads
-    the first terms, at least one, off all phases. A period's tail falls at about the rate `decay`.
+    leading phases are the terms of `expansion`, each with its `importance`. `readout[phase, term]`
+    reads the first terms, at least one, off all phases. A period's tail falls at about `decay`.
     """
+    transform = cache(lambda point: _transform(level, readout, len(importance), point))
     quick = decay * np.geomspace(0.5, max(float(level.down[0, 0]) / decay, 4.0), 5)
-    interpolated = partial(_interpolated, level, readout, expansion, importance)
     with suppress(ConvergenceError):
-        return interpolated(np.append(-0.3 * decay, quick))
-    return interpolated(np.append(0.1 * decay, quick))
+        return _interpolated(transform, expansion, importance, np.append(-0.3 * decay, quick))
+    return _interpolated(transform, expansion, importance, np.append(0.1 * decay, quick))
 
 
 def _transform(level: Level, readout: Floats, size: int, point: float) -> Floats:
     """`[term, end]`: the rates of ending in each term, and then the time spent in each."""
-    passage, censored, rate = at_points(level, np.array(point))
-    visits = -censored[:size, size:] @ inverse(censored[size:, size:])
-    ends = level.up[:size] @ passage[:, :size] - visits @ censored[size:, :size]
-    queued = inverse(np.eye(len(rate)) - rate) @ readout
-    return np.hstack([ends, queued[:size] - readout[:size] + visits @ queued[size:]])
+    _, censored = discounted(level, point)
+    arrivals = level.up[0, 0]
+    # With R = arrivals C⁻¹, the sum of its powers is I + arrivals (C − arrivals I)⁻¹.
+    queued = arrivals * solved(censored - arrivals * np.eye(len(censored)), readout)
+    onward = np.hstack([censored[size:, :size], -(queued + readout)[size:]])
+    direct = point * np.eye(size) - (level.local + censored)[:size, :size]
+    through = censored[:size, size:] @ solved(censored[size:, size:], onward)
+    return np.hstack([direct, queued[:size]]) + through
 
 
 def _interpolated(
-    level: Level, readout: Floats, expansion: Expansion, importance: Floats, places: Floats
+    transform: Callable[[float], Floats], expansion: Expansion, importance: Floats, places: Floats
 ) -> TwoClassBusyPeriod:
     size, slow = len(importance), abs(float(places[0]))
     # The point 0 keeps the probability, and the one beside it the mean length of a period.
     left, right = np.append(_NEARLY_ZERO * slow, places[::2]), np.append(0.0, places[1::2])
-    at_left, at_right = (
-        [_transform(level, readout, size, point) for point in points] for points in (left, right)
-    )
-    ends, begins = np.vstack(at_left), np.hstack(at_right)
+    ends, begins = np.vstack([*map(transform, left)]), np.hstack([*map(transform, right)])
     width = ends.shape[1]
     by_left, by_right = np.repeat(left, size)[:, None], np.repeat(right, width)
     gram = (np.tile(ends, len(right)) - np.tile(begins, (len(left), 1))) / (by_right - by_left)
     moved = by_right * gram - np.tile(ends, len(right))
-    if not (np.isfinite(gram).all() and gram[0, 0] > 0):
+    if not gram[0, 0] > 0:
         raise ConvergenceError("The higher ranks' queues do not settle.")
 
     rows, columns = ((1 + np.abs(points) / slow) ** _QUICK_WEIGHT for points in (left, right))
@@ -133,21 +139,6 @@ def _interpolated(
     rows = np.outer(rows, importance).ravel() / gram[0, 0]
     columns = np.outer(columns, np.append(importance, read)).ravel()
     columns[[*range(expansion.size(1)), *range(size, len(columns), width)]] *= _WORK_WEIGHT
-    trial, test, strength = _projections(gram, rows, columns)
+    trial, test, strength = projection(gram, 1, rows[1:], columns[1:])
     leave, terms = np.hsplit(trial @ ends, [size])
-    return TwoClassBusyPeriod(begins @ test.T, trial @ moved @ test.T, leave, terms, strength)
-
-
-def _projections(gram: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
-    """Takes the first phase out of both bases, and makes what is left of them biorthogonal."""
-    down, across = gram[:, 0] / gram[0, 0], gram[0] / gram[0, 0]
-    rest = (gram - np.outer(down, gram[0])) * np.outer(rows, columns)
-    u, strength, vt = np.linalg.svd(rest, full_matrices=False)
-    strength = strength[strength > min(_CUTS)]
-    bases = []
-    for vectors, weight, first in ((u.T, rows, down), (vt, columns, across)):
-        basis = vectors[: len(strength)] * weight / np.sqrt(strength)[:, None]
-        basis[:, 0] -= basis @ first
-        bases.append(np.vstack([np.eye(1, len(weight)), basis]))
-    bases[0][0] /= gram[0, 0]
-    return bases[0], bases[1], strength
+    return TwoClassBusyPeriod(begins @ test, trial @ moved @ test, leave, terms, strength)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from queues.numerics.qbd import Level
+from queues.numerics.levels import Level
 from queues.reduction.blocks.busy_period import reduce_busy_period
 from queues.reduction.blocks.delay_cycle import delay_cycle_decay
 from queues.reduction.blocks.krawtchouk import Expansion

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from queues.numerics.qbd import Level
+from queues.numerics.levels import Level
 from queues.numerics.thinning import binomial
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.krawtchouk import MOST_DEGREE, Expansion, expansion_of, highest_limit
@@ -169,7 +169,7 @@ def _full(
 
 
 def _rank(shop: Shop, higher: Jobs, own: Jobs, more: PreemptedStates) -> Rank:
-    """The low jobs: those in the shop's expansion, and those of the times when some are preempted."""
+    """The low jobs: those of the expansion, and those of the times when some are preempted."""
     high, low = more.transitions.jobs
     high_shares, shares = np.split(shop.job.shares, [len(higher.rate)])
     always, by_wait, _ = shop.waiting

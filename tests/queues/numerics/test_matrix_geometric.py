@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from queues import ConvergenceError, Coxian, MethodError
+from queues.numerics.geometric import Stationary
+from queues.numerics.levels import Level, solve_levels
 from queues.numerics.phase_type import exponential, fit, from_coxian, mixture
-from queues.numerics.qbd import Level, geometric_terms, solve_levels, solve_qbd
+from queues.numerics.qbd import solve_qbd
 from queues.numerics.states import finish_block, move_block, server_states, start_block, state_index
 from tests.queues.multi_class_shops import erlang_delay
 
@@ -80,7 +82,7 @@ def test_an_overloaded_process_gives_no_result():
 
 def test_a_tail_too_long_to_hold_is_refused():
     with pytest.raises(MethodError, match="runs past"):
-        geometric_terms(np.array([1e-9]), np.array([[1 - 1e-9]]), np.ones((1, 1)))
+        Stationary([], np.array([1e-9]), np.array([[1 - 1e-9]])).terms(np.ones((1, 1)))
 
 
 def test_levels_stay_positive_under_heavy_overload():
@@ -94,7 +96,7 @@ def test_levels_stay_positive_under_heavy_overload():
         up = start_block(busy, time.start) if count < servers else np.eye(len(down))
         return Level(down, move_block(busy, time.generator), rate * up)
 
-    levels = solve_levels(level, top + 1)
+    levels = solve_levels([level(n) for n in range(top + 1)])
     assert min(chances.min() for chances in levels) >= 0
     # The servers never rest, so the arrivals that get in number one a server in each unit of time.
     assert rate * (1 - levels[-1].sum()) == pytest.approx(servers)

@@ -5,7 +5,7 @@ import pytest
 
 from queues import ConvergenceError, MethodError, Queue, solve
 from queues.exact import exact_seconds
-from queues.numerics.decay_rates import tails
+from queues.numerics.decay_rates import decay_rates
 from queues.priority import anderson, exact_priority, passage
 from queues.priority.one_server import one_server
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop
@@ -118,7 +118,7 @@ def test_the_unit_of_time_changes_nothing(unit, servers, discipline):
     assert np.abs(other.joint - plain.joint).sum() < 1e-11
     assert other.class_wait == pytest.approx(plain.class_wait * unit, rel=1e-9, abs=0)
     assert exact_seconds(scaled, "joint") == pytest.approx(exact_seconds(queue, "joint"))
-    assert 0.5 < tails(queue).joint_cells("joint") / plain.joint.size < 3
+    assert 0.5 < decay_rates(queue).joint_cells("joint") / plain.joint.size < 3
 
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)

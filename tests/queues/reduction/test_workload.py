@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from queues import ConvergenceError, solve
 from queues.reduction.preemptive import ranks as preemptive
@@ -221,3 +222,13 @@ def test_a_third_rank_near_overload_waits_as_on_one_fast_server(discipline):
     queue = shop(6, 0.999, times, [1, 1, 2, 3, 3], discipline, loads / times, scv=4)
     wanted = workload(replace(queue, servers=1, mean_time=times / 6)).class_mean[3:]
     assert solve(queue, "workload").class_mean[3:] == pytest.approx(wanted, rel=0.02)
+
+
+@both_disciplines
+def test_where_nothing_waits_the_counts_are_independent_and_poisson(discipline):
+    queue = shop(5000, 0.9, [1, 2, 3], [1, 2, 2], discipline, scv=[0, 1, 4])
+    result, load = solve(queue, "workload"), queue.arrival_rate * queue.mean_time
+    assert result.class_mean == pytest.approx(load)
+    assert result.correlation == pytest.approx(np.eye(3), abs=1e-9)
+    for chances, mean in zip(result.class_distribution, load, strict=True):
+        assert chances == pytest.approx(stats.poisson.pmf(np.arange(len(chances)), mean), abs=1e-9)
