@@ -112,6 +112,9 @@ class Backtest:
         `backorders`.
     poisson : dict or None
         `cost`, `promised` and `delivered` for a plan on plain mean rates, if one reaches the goal.
+    chance_range : tuple of float, or None
+        The 5th and 95th percentiles of what so long a stretch delivers of the goal's measure, if
+        the estimates are right. None for a very large history.
     start : datetime.date
         The first day that was replayed.
     warnings : list of str
@@ -124,6 +127,7 @@ class Backtest:
         self.promised: dict[str, float | None] = found["promised"]
         self.delivered: dict[str, float | None] = found["delivered"]
         self.poisson: dict[str, Any] | None = found["poisson"]
+        self.chance_range = result.chance_range
         self.start = datetime.date.fromisoformat(found["from"])
         self.warnings: list[str] = found["warnings"]
 

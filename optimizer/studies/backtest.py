@@ -13,12 +13,13 @@ from metric.errors import InputError
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.progress import Progress, silent
+from metric.simulation import Demands, replay
 from queues.runtime.arrays import Floats, Ints
 
 _PLANNING_SHARE = 2 / 3
 _REPLAYED_UNITS = 5e6
 """Over all replications, of which there are 4 to 32."""
-_FEW_RECORDS = 100
+_FEW_RECORDS = 30
 _STEADY_SHARE = 0.2
 """Of the units replayed: where more than this are only lumped by their period, that is said."""
 
@@ -58,6 +59,11 @@ class Holdout:
         return np.bincount(self.history.item, later, len(self.fleet.items)).astype(np.int64)
 
     @property
+    def earlier_time(self) -> float:
+        """The running before the cut, in the fleet's unit of time."""
+        return self.estimates.running / DAYS[self.fleet.time_unit]
+
+    @property
     def later_time(self) -> float:
         """The running that a replay measures, in the fleet's unit of time."""
         return float(np.ptp(self._clock(np.array([self.cut, self.history.end]))))
@@ -78,8 +84,6 @@ class Holdout:
         The removals before the cut only fill the pipelines: full shelves would flatter the plan.
         A plan is for the fleet as it runs now, so time is stretched where it then ran more.
         """
-        from metric.simulation import Demands, replay
-
         history = self.history
         start = self._clock(history.day)
         # A dated removal comes at some time in its day.
@@ -113,7 +117,7 @@ class Holdout:
         if later.sum() < _FEW_RECORDS:
             found.append(
                 f"The replay has only {later.sum()} separate removal{'s' * int(later.sum() > 1)}, "
-                "so chance alone can move what is delivered by several points."
+                "which is too few to judge a plan by."
             )
         seen = np.bincount(history.item, self.units, len(fleet.items)) > 0
         daily = fleet.failure_rate.sum(axis=1) / DAYS[fleet.time_unit]

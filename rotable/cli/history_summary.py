@@ -59,7 +59,7 @@ def show_backtest(result: "BacktestResult", console: Console) -> None:
     console.print(plain(result.headline, "bold"), width=width)
     console.print(plain(result.scope), width=width)
     lines = [(name, side) for name in result.measures for side in ("promised", "delivered")]
-    notes = []
+    notes = [result.verdict] if result.verdict else []
     if checked := result.plan.verification:
         simulated = measure_text(checked.plan, result.measure)
         notes.append(f"Simulated at the estimated rates, the plan gives {simulated}.")

@@ -57,7 +57,10 @@ def history_section(given: Fleet, planned: Fleet) -> HistorySection | None:
 def removals_chart(row: Row) -> Chart:
     """One of `item_histories`: its removals by period, against the rate that is planned for."""
     periods: list[dict[str, Any]] = row["periods"]
-    highest = max(max(period["removals"], period["expected"]) for period in periods)
+    days = np.array([_days(period) for period in periods])
+    # Months differ in length, which would make a steady rate look ragged.
+    level = np.array([period["expected"] for period in periods]) * np.median(days) / days
+    highest = max(level.max(), *(period["removals"] for period in periods))
     chart = Chart(
         f"Removals of {row['item']} from {periods[0]['first']} to {periods[-1]['last']}",
         _time_axis([date.fromisoformat(period["first"]) for period in periods]),
@@ -69,7 +72,7 @@ def removals_chart(row: Row) -> Chart:
     for at, period in enumerate(periods):
         units, left, right = period["removals"], at + 0.08, at + 0.92
         bars += [(left, 0), (left, units), (right, units), (right, 0)] if units else []
-        planned += [(at, period["expected"]), (at + 1, period["expected"])]
+        planned += [(at, level[at]), (at + 1, level[at])]
         dates = f"{period['first']} to {period['last']}"
         text = f"{units:,} removed", f"{figure(period['expected'], 2)} at the planned rate"
         chart.add_tip(at + 0.5, units, dates, *text)
@@ -93,6 +96,10 @@ def _item(fleet: Fleet, item: int, value: float, row: Row) -> ItemHistory:
         change=row["change"],
         chart=removals_chart(row),
     )
+
+
+def _days(period: dict[str, Any]) -> int:
+    return (date.fromisoformat(period["last"]) - date.fromisoformat(period["first"])).days + 1
 
 
 def _time_axis(firsts: list[date]) -> Axis:

@@ -44,6 +44,8 @@ class BacktestResult:
     trial: Trial
     poisson: Trial | None
     """The plan on plain mean rates; None if there is none that reaches the goal."""
+    by_chance: list[Figures]
+    """What the plan delivers on made-up stretches of the same length; none if that takes long."""
     warnings: tuple[str, ...]
 
     @property
@@ -66,6 +68,34 @@ class BacktestResult:
         )
         name = MEASURES[self.measure].lower()
         return f"The plan promised {promised} {name}, and delivered {delivered}"
+
+    @property
+    def chance_range(self) -> tuple[float, float] | None:
+        """The 5th and 95th percentiles of what is delivered, if the estimates are right."""
+        if not self.by_chance:
+            return None
+        values = [getattr(each, self.measure) for each in self.by_chance]
+        low, high = np.nanquantile(values, [0.05, 0.95])
+        return float(low), float(high)
+
+    @property
+    def fell_short(self) -> bool:
+        """By more than chance explains."""
+        if (ends := self.chance_range) is None:
+            return False
+        delivered = float(getattr(self.trial.delivered, self.measure))
+        return delivered > ends[1] if self.measure == "backorders" else delivered < ends[0]
+
+    @property
+    def verdict(self) -> str:
+        if (ends := self.chance_range) is None:
+            return ""
+        low, high = (_written(end, self.measure) for end in ends)
+        judged = "more than chance explains" if self.fell_short else "no more than chance explains"
+        return (
+            f"If the estimates are right, so long a stretch delivers {low} to {high} nine times in "
+            f"ten. {'The' if self.fell_short else 'Any'} shortfall is {judged}."
+        )
 
     @property
     def measures(self) -> list[str]:
@@ -99,6 +129,7 @@ class BacktestResult:
         """What `rotable backtest --json` prints."""
         return self.trial.as_json() | {
             "poisson": self.poisson.as_json() if self.poisson else None,
+            "chance_range": list(ends) if (ends := self.chance_range) else None,
             "basis": self.trial.promised.basis,
             "from": date_text(self.holdout.cut),
             "to": date_text(self.holdout.history.last_day),
@@ -108,7 +139,10 @@ class BacktestResult:
 
 
 def measure_text(figures: Figures, measure: str) -> str:
-    value = getattr(figures, measure)
+    return _written(getattr(figures, measure), measure)
+
+
+def _written(value: float, measure: str) -> str:
     return f"{value:,.2f}" if measure == "backorders" else percent(value, 1)
 
 

@@ -13,6 +13,7 @@ from optimizer.planning.optimize import optimize
 from optimizer.problem.goal import UnreachableError
 from optimizer.problem.options import Options
 from optimizer.studies.backtest import Holdout, hold_out
+from optimizer.studies.backtest_chance import made_up_stretches
 from rotable.results.history import with_history
 from rotable.results.trials import BacktestResult, Trial
 from rotable.services import planning
@@ -41,13 +42,14 @@ def backtested(
         warnings=(*fleet.warnings, *earlier),
     )
     plan = planning.optimized(known, options, verify, part_of(progress, 0.05, 0.55))
-    delivered = held.replay(plan.fleet, options.seed, part_of(progress, 0.55, 0.65))
-    poisson = _on_mean_rates(held, options, part_of(progress, 0.65, 1))
+    delivered = held.replay(plan.fleet, options.seed, part_of(progress, 0.55, 0.6))
+    by_chance = made_up_stretches(plan.fleet, held, options.seed, part_of(progress, 0.6, 0.7))
+    poisson = _on_mean_rates(held, options, part_of(progress, 0.7, 1))
     warnings = [*plan.warnings, *held.warnings]
     if poisson is None:
         warnings.append("No plan on plain mean rates reaches the goal, so none is compared.")
     trial = Trial("Plan on the estimates", plan.fleet, plan.figures, delivered)
-    return BacktestResult(held, options, plan, trial, poisson, tuple(warnings))
+    return BacktestResult(held, options, plan, trial, poisson, by_chance, tuple(warnings))
 
 
 def write_estimates(fleet: Fleet, path: str | os.PathLike[str]) -> None:

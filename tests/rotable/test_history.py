@@ -129,6 +129,8 @@ def test_nothing_after_the_cut_informs_the_plan(learn_rates):
     assert quiet.delivered["fill_rate"] == 1
     assert busy.delivered["fill_rate"] < 0.1
     assert quiet.promised["availability"] is None
+    assert quiet.chance_range == busy.chance_range
+    assert 0.5 < quiet.chance_range[0] < quiet.promised["fill_rate"] < quiet.chance_range[1]
 
 
 def test_a_bursty_history_keeps_its_promise_where_plain_means_do_not():
