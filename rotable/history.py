@@ -33,6 +33,12 @@ class Estimate:
     notes : list of str
         How the estimates were made.
     warnings : list of str
+
+    Examples
+    --------
+    >>> found = rotable.estimate(rotable.load(rotable.example("removal-log")))
+    >>> found.items.set_index("item").removals.nlargest(2).to_dict()
+    {'RL-118': 107, 'RL-136': 56}
     """
 
     def __init__(self, fleet: Fleet) -> None:
@@ -118,6 +124,15 @@ class Backtest:
     start : datetime.date
         The first day that was replayed.
     warnings : list of str
+
+    Examples
+    --------
+    >>> months = {f"2024-{month:02}": 1 for month in range(1, 13)}
+    >>> pump = {"item": "Pump", "unit_cost": 900, "lead_time": 20} | months
+    >>> tried = rotable.backtest(rotable.load({"Items": [pump]}), target_fill_rate=0.95)
+    >>> tried.start, tried.delivered["fill_rate"]
+    (datetime.date(2024, 9, 1), 1.0)
+    >>> tried.to_html("backtest.html")
     """
 
     def __init__(self, result: BacktestResult) -> None:
