@@ -62,7 +62,8 @@ def forecast(counts: Counts, known: Known, bursts: Bursts | None = None) -> Fore
     """An item that has clearly changed is estimated from the periods since."""
     bursts = bursts or bursts_of(counts, known)
     if shifts := item_shifts(counts, bursts.in_cell):
-        first, last_third = counts.first.copy(), counts.period_at(np.array([2 / 3]))[0]
+        first = counts.first.copy()
+        last_third = min(counts.period_at(np.array([2 / 3]))[0], np.flatnonzero(counts.running)[-1])
         for item, shift in shifts.items():
             first[item] = shift.period if shift.kind == "jump" else max(shift.period, last_third)
         counts = counts.since(first)
