@@ -15,9 +15,9 @@ def discoveries(chance: Floats) -> Bools:
     return np.asarray(chance <= passing.max(initial=-1.0))
 
 
-def widespread(gain: Floats) -> bool:
-    """Whether `gain[item]` adds up to more than three standard errors.
+def widespread(gain: Floats, errors: float = 3.0) -> bool:
+    """Whether `gain[item]` adds up to more than so many standard `errors`.
 
     No one item, however large, adds more than 1 to that score.
     """
-    return bool(gain.sum() > 3 * np.sqrt(gain @ gain))
+    return bool(gain.sum() > errors * np.sqrt(gain @ gain))

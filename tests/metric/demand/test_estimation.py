@@ -155,6 +155,13 @@ def test_one_item_that_jumps_is_named_and_planned_at_its_new_rate():
     assert said(found, "P0 jumped from")
 
 
+def test_a_fast_movers_jump_does_not_pass_for_bursts():
+    found = estimated(monthly(np.random.default_rng(0).poisson([[10] * 8 + [100] * 4])))
+    assert found.changes[0].day == START + 8 * 30
+    assert found.demand_rate * 30 == pytest.approx([100], rel=0.1)
+    assert found.vmr[0] < 1.2
+
+
 @pytest.mark.parametrize(
     ("kind", "chance"),
     [("jump", lambda _, t: np.where(t < 0.7, 0.5, 1)), ("trend", lambda _, t: np.exp(t - 1))],
