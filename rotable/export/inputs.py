@@ -15,7 +15,7 @@ from rotable.workbook.recognise.layout import find_layout
 from rotable.workbook.recognise.newer_names import is_called, why_not, why_own
 from rotable.workbook.recognise.periods import periods_among, undated_periods
 from rotable.workbook.recognise.vocabulary import Vocabulary
-from rotable.workbook.schema import ITEMS, REMOVALS, SHEETS, SHOPS, STOCK, TABLES
+from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS, SHEETS, SHOPS, STOCK, TABLES
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.styling import NUMBER_FORMATS, Field
 from rotable.workbook.values.words import UNIT_WORDS, key_of, words
@@ -45,11 +45,12 @@ def input_tables(fleet: Fleet, source: Source, *, planned: bool = True) -> dict[
 def own_title(title: str, source: Source) -> str:
     """The name under which one of the user's own sheets stays their own."""
     grid = source.own_grids[title]
+    awaits_history = source.version != 1 and REMOVALS.name not in source.sheets
     claimed = any(
         is_called(title, sheet)
         and (sheet.name in source.sheets or not why_not(find_layout(grid, sheet, Vocabulary({}))))
         for sheet in SHEETS
-        if sheet.since > 1
+        if sheet.since > 1 and not (sheet is EXPOSURE and awaits_history)
     )
     # Excel keeps the name History for itself.
     reserved = key_of(title) in map(key_of, (*RESULT_SHEETS, "History"))

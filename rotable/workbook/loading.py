@@ -26,8 +26,9 @@ from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
 from rotable.workbook.history.estimating import with_estimates
-from rotable.workbook.history.finding import suggest_history, use_separate
+from rotable.workbook.history.finding import suggest_history
 from rotable.workbook.history.records import Records
+from rotable.workbook.history.separate import use_separate
 from rotable.workbook.parse.settings_sheet import read_settings
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.newer_names import is_called

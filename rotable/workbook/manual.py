@@ -23,8 +23,11 @@ fleet.xlsx` writes an empty one, and `rotable check fleet.xlsx` shows how yours 
 - Times and rates are in `time_unit`, unless a header names its own unit: `MTBF (h)`, `TAT
   [days]`, `turn_time_days`, `Demand per year`. A year is 365 days, and a month a twelfth of that.
 - A share is a number from 0 to 1, or a percentage such as `35%`.
+- [Mixed fleets](asset-types.md) explains `Assets` and `Fitted`, and [the history](history.md)
+  `Removals` and `Exposure`.
 - Other sheets and columns are your own. They are ignored, and kept in an [exported
-  plan](exported-plan.md).
+  plan](exported-plan.md). So is one that has a name of Rotable's and [holds other
+  things](exported-plan.md#format-versions), such as a sheet `Assets` of tail numbers.
 """
 
 _KINDS = {
@@ -39,6 +42,32 @@ _KINDS = {
     "hours": "hours",
 }
 
+_HISTORY = """\
+## Forms of a history
+
+The history is the first of these that is there: the file given with `--history`, a `Removals`
+sheet, columns for periods in `Items`, or `Items` itself if it has a row to a removal. In that last
+form, each part takes its latest price and times.
+
+| what | how it is read |
+| --- | --- |
+| a date | a date cell, an Excel serial number, `2024-03-09`, `9 Mar 24` or `09/03/2024`, with \
+month names in the main languages of western Europe. If day and month could be swapped and no \
+other date decides, the run stops |
+| a period | `JAN96`, `2024-03`, `2024-W10`, `Q2 2024`, `2023`, or dates a week, a month, a \
+quarter or a year apart, in any order. A header may add a word such as `Demand`. Months with no \
+year start at `history_from`, or else are the latest ones |
+| a blank under a period | no removals. A month that has no column is not known, and is left out |
+| a negative figure | a return. If the figures add up to less than 0, as in a stock ledger, \
+their signs are turned |
+| a part that is not in `Items` | not counted, and named in a warning |
+| a part that has a `parent` | not counted as a failure: its demand comes from its `cause_share` |
+| a row that repeats exactly | counted, unless it has a serial number; named in a warning |
+| a removal marked as scheduled | counted, since it takes a spare too; named in a warning |
+| `Exposure` | compared with the `assets` and `usage` of today. A site with no row ran as it does \
+today |
+"""
+
 _OTHER_HEADERS = """\
 ## Other headers
 
@@ -48,7 +77,7 @@ in italics is taken only when the sheet has no better one. `NRTS` is read as one
 
 
 def workbook_page() -> str:
-    sections = [_INTRODUCTION, *map(_section, SHEETS), _OTHER_HEADERS, _other_headers()]
+    sections = [_INTRODUCTION, *map(_section, SHEETS), _HISTORY, _OTHER_HEADERS, _other_headers()]
     return "\n".join(sections)
 
 

@@ -12,6 +12,7 @@ from rotable.workbook.base import limits
 from rotable.workbook.base.findings import brief, row_list, series
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.parse.table import Table
+from rotable.workbook.values.words import key_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +142,9 @@ def _check_total(table: Table, noun: str, total: int, settings: Settings) -> Non
         table.findings.problems.append(
             f"--assets is {difference}. Change the assets of each {noun} there instead."
         )
+    elif key_of(table.header("asset_type")) != key_of("asset_type"):
+        # Under other headers, the sheet may count something else than this fleet.
+        table.findings.problems.append(f"The setting assets is {difference}. Make them agree.")
     else:
         table.findings.warnings.append(f"The setting assets is {difference}, which is used.")
 

@@ -101,7 +101,7 @@ def _items(records: Records, active: Bools, parts: Assembled, findings: Findings
     title, names = records.reading.title, parts.names
     item = _look_up(records.items, names)
     unknown = active & (item < 0)
-    if unknown.any():
+    if unknown.any() and not records.in_parts_list:
         distinct = np.unique(records.items.codes[unknown])
         said = (
             f"{title}: {counted(len(distinct), 'part')} in {_rows(records, unknown)} "

@@ -1,5 +1,6 @@
 """Long columns, of which each different cell is read once."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -18,6 +19,9 @@ from rotable.workbook.values.units import Unit
 
 T = TypeVar("T")
 U = TypeVar("U")
+
+_LEDGER_MINUS = re.compile(r"\s*(?:\(([\d.,]+)\)|([\d.,]+)-)\s*")
+_WANTED = re.compile(r"Enter a number, .*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +85,18 @@ class Cells:
     def figures(self, indices: Sequence[int], column: Column) -> Floats:
         """[column, row]: NaN for a blank. The columns settle the decimal mark together."""
         cells = Coded.of([cell for index in indices for cell in self.body.column(index)])
-        amounts = AmountColumn(cells.values, column, Unit())
+        amounts = AmountColumn([*map(_signed, cells.values)], column, Unit())
         read = amounts.read(Context("day", frozenset(amounts.marks), self.layout.grid.delimiter))
         codes = cells.codes.reshape(len(indices), -1)
+        causes = {
+            code: _WANTED.sub("Enter a number of units.", why) for code, why in read.causes.items()
+        }
         for index, of_column in zip(indices, codes, strict=True):
-            self.refuse(index, of_column, read.causes, most=10 if len(indices) == 1 else 2)
+            self.refuse(index, of_column, causes, most=10 if len(indices) == 1 else 2)
         return np.asarray(read.values[codes])
+
+
+def _signed(cell: object) -> object:
+    """Ledgers write -2 as (2) or 2-."""
+    found = _LEDGER_MINUS.fullmatch(cell) if isinstance(cell, str) else None
+    return f"-{found[1] or found[2]}" if found else cell

@@ -21,7 +21,6 @@ def with_estimates(
     if records is None:
         unused = [name for name in BOUNDS if name in settings.values]
         unused += ["learn_rates"] * settings.says_yes("learn_rates")
-        unused += [f"the sheet {tables['Exposure'].title}"] * bool(len(tables["Exposure"]))
         if unused:
             findings.warnings.append(
                 f"There is no history, so nothing is done with {series(unused)}. Add a Removals "

@@ -1,17 +1,16 @@
-"""Find the history: in a file of its own, on its own sheet, or in the parts list."""
+"""Find the history: on a sheet of its own, or in the parts list."""
 
 from dataclasses import replace
 
-from metric.errors import InputError
-from rotable.workbook.base.findings import Findings, quoted, series
-from rotable.workbook.base.grid import Grid, cell_at, is_blank
+from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.grid import cell_at, is_blank
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.history.flat import is_log, item_columns, parts_list
 from rotable.workbook.history.records import Records
 from rotable.workbook.history.table import open_table, read_records
 from rotable.workbook.recognise.body import read_body
 from rotable.workbook.recognise.layout import Layout, find_layout
-from rotable.workbook.recognise.newer_names import is_called, why_not
+from rotable.workbook.recognise.newer_names import why_not
 from rotable.workbook.recognise.periods import period_headers
 from rotable.workbook.recognise.roles import Roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
@@ -22,42 +21,6 @@ _TELLING_PERIODS = 6
 """Beside stated rates, fewer columns such as 2023 and 2024 may hold anything."""
 
 
-def use_separate(
-    grids: list[Grid], roles: Roles, vocabulary: Vocabulary, findings: Findings
-) -> None:
-    """Give the sheets of a history file their roles, in place of the workbook's own."""
-    grids = [grid for grid in grids if grid.rows]
-    exposure = [grid for grid in grids if len(grids) > 1 and is_called(grid.name, EXPOSURE)]
-    faults = {
-        grid: why_not(find_layout(grid, REMOVALS, vocabulary))
-        for grid in grids
-        if grid not in exposure
-    }
-    fitting = [grid for grid, why in faults.items() if not why]
-    fitting = [grid for grid in fitting if is_called(grid.name, REMOVALS)] or fitting
-    if len(fitting) > 1:
-        raise InputError(
-            f"The history has the sheets {series([quoted(grid.name) for grid in fitting[:12]])}, "
-            "which each look like one. Put their rows on one sheet, named Removals."
-        )
-    if not fitting:
-        said = [f"{grid.name} is no history: {why}" for grid, why in faults.items()]
-        raise InputError(
-            f"{said[0] if said else 'The history is empty'}. It needs the columns item and date, "
-            'or item and a column to a period. Name yours with --column "Their header=date".'
-        )
-    for sheet, found in ((REMOVALS, fitting), (EXPOSURE, exposure)):
-        if found and (other := roles.ours.get(sheet.name)):
-            roles.own.append(other)
-            if find_layout(other, sheet, vocabulary).length:
-                findings.warnings.append(
-                    f"The sheet {quoted(other.name)} is ignored, and {quoted(found[0].name)} of "
-                    "the history that was given apart is used."
-                )
-        if found:
-            roles.ours[sheet.name] = found[0]
-
-
 def find_records(
     roles: Roles,
     layouts: dict[str, Layout],
@@ -65,7 +28,26 @@ def find_records(
     settings: Settings,
     findings: Findings,
 ) -> Records | None:
-    """The history, if there is one. Where the parts list holds it, that layout loses it."""
+    """The history, if there is one. Where the parts list holds it, that layout loses it.
+
+    Without a history, an Exposure sheet is left to the user.
+    """
+    records = _records(roles, layouts, vocabulary, settings, findings)
+    if records is None and EXPOSURE.name in layouts and layouts[EXPOSURE.name].length:
+        roles.own.append(layouts.pop(EXPOSURE.name).grid)
+        findings.warnings.append(
+            f"The sheet {quoted(roles.own[-1].name)} is ignored, because there is no history."
+        )
+    return records
+
+
+def _records(
+    roles: Roles,
+    layouts: dict[str, Layout],
+    vocabulary: Vocabulary,
+    settings: Settings,
+    findings: Findings,
+) -> Records | None:
     items, grid = layouts.get(ITEMS.name), roles.ours.get(REMOVALS.name)
     if items is None:
         return None
@@ -96,7 +78,7 @@ def find_records(
         return None
     cells, taken = open_table(log, vocabulary, findings, item_columns(items, log))
     if records := read_records(cells, taken, {}):
-        layouts[ITEMS.name] = parts_list(items, cells, taken["item"], records, findings)
+        layouts[ITEMS.name] = parts_list(items, cells, taken, records, findings)
     return records
 
 

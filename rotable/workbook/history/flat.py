@@ -1,5 +1,6 @@
 """A log that is its own parts list: each row repeats its part's price and times."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rotable.workbook.base.findings import Findings, brief, quoted, series
@@ -45,9 +46,10 @@ def item_columns(items: Layout, log: Layout) -> list[int]:
 
 
 def parts_list(
-    items: Layout, cells: Cells, key: int, records: Records, findings: Findings
+    items: Layout, cells: Cells, taken: Mapping[str, int], records: Records, findings: Findings
 ) -> Layout:
     """A row to a part, with the latest of what the log says of it."""
+    key, date = taken["item"], taken["date"]
     columns = [key, *item_columns(items, cells.layout)]
     names = records.items.map(str.casefold)
     dated = dict(zip(records.row.tolist(), records.start.tolist(), strict=True))
@@ -76,5 +78,9 @@ def parts_list(
     for name in sorted(latest):
         if names.values[name]:
             grid.add(cells.body.numbers[latest[name]], [each.get(name, "") for each in values])
+    findings.warnings.append(
+        f"{cells.title} is read as a log of removals, by {quoted(cells.layout.headers[date])}, and "
+        "as its own parts list. A part that was never removed is not in it, and is not planned."
+    )
     matches = [items.matches[index] for index in columns]
     return replace(items, grid=grid, headers=headers, matches=matches, top=0, main=0, body=1)

@@ -27,3 +27,5 @@ class Records:
     """Where there is a column to a period: all of them, in order. No other time is covered."""
     order: Order | None = None
     """Of day and month in its dates."""
+    in_parts_list: bool = False
+    """Then a name that is not an item was left out of that list, which has said so."""

@@ -16,7 +16,9 @@ _SCHEDULED = re.compile(
     r"|time.?expired|life.?(?:limit(?:ed)?|expired))\b|^(?:s|pm)$",
     re.IGNORECASE,
 )
-_ABOUT_CAUSE = re.compile("type|reason|sched|plan|kind|categor|code|class|remark|event|cause|^su$")
+_ABOUT_CAUSE = re.compile(
+    "type|reason|sched|plan|kind|categor|code|class|remark|event|cause|status|comment|note|^su$"
+)
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 

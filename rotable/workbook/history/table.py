@@ -96,7 +96,7 @@ def read_records(
         own_columns=own,
         notes=[*(body.notes if whole_sheet else ()), *records.reading.notes],
     )
-    return replace(records, reading=reading)
+    return replace(records, reading=reading, in_parts_list=not whole_sheet)
 
 
 def _names(cells: Cells, name: str, index: int) -> Coded[str]:

@@ -123,8 +123,9 @@ def test_a_history_given_apart(tmp_path):
     assert "it has no date column" in problem(book(unrated()), history=path)
 
 
-def test_a_ledger_whose_issues_are_negative():
-    assert removals(logged([row | {"quantity": -2} for row in LOG])) == [4, 2]
+@pytest.mark.parametrize("cell", [-2, "2-", "(2)"])
+def test_a_ledger_whose_issues_are_negative(cell):
+    assert removals(logged([row | {"quantity": cell} for row in LOG])) == [4, 2]
 
 
 def test_sites():

@@ -45,6 +45,8 @@ def exported(fleet, tmp_path):
         ),
         book(Assets=[["Tail", "Type", "Base"], ["T1", "A320", "Hub"], ["T2", "A320", "Hub"]]),
         book(Assets=[["Aircraft", "Type"], [101, "A320"], [102, "A320"]]),
+        book(Assets=[["Type", "Count"], ["Desks", 30], ["Chairs", 45]]),
+        book(Exposure=[["Date", "Hours"], ["spring", 5]]),
         book(Fitted=[["P/N", "Type", "Position"], ["P1", "pump", "left"]]),
         book(parts(vmr=["vendor", "own"], cannibalise=["ask first", "never ever"])),
         book(parts(3, vmr=[0.1, 0.2, 0.3], rate_cc=[1, 2, 3])),
@@ -72,8 +74,10 @@ def test_a_bad_cell_in_a_column_that_is_plainly_ours_is_an_error(cells):
         load(book(parts(3, vmr=cells)))
 
 
-def test_a_bad_date_in_what_is_plainly_a_log_is_an_error_beside_stated_rates():
-    assert "row 5" in problem(book(History=[*LOG, {"item": "P1", "date": "never"}]))
+def test_a_bad_date_beside_stated_rates_stops_only_a_plan_that_would_learn_from_it():
+    source = book(History=[*LOG, {"item": "P1", "date": "never"}])
+    assert "row 5, column B" in load(source).warnings[0]
+    assert "row 5, column B" in problem(source, learn_rates=True)
 
 
 def test_a_plan_of_format_1_takes_no_newer_name_even_when_exported_again(tmp_path):
