@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
+from metric.fleet.flow import flow
 from metric.fleet.rules import NO_POOL
 from metric.simulation.experiment import Effort
+from metric.simulation.headlines import Headlines, Interval, interval
 from metric.simulation.replications import Replication
 from metric.simulation.state.tables import NO_RANK, SimulationTables
 from queues.runtime.arrays import Floats
@@ -35,6 +35,8 @@ class Simulated(Figures):
     type_half_width: Floats
     pipeline_half_width: Floats
     """[item, site]: of `pipeline_mean`."""
+    item_half_width: Floats
+    """[item]: of its fill rate over all sites, weighted by their removals."""
     failures: int
     """Failures on assets that were simulated, the warm-up included."""
     repairs: int
@@ -47,50 +49,8 @@ class Simulated(Figures):
         return self.effort.capped
 
 
-class Interval(NamedTuple):
-    mean: Floats
-    width: Floats
-    """The 95% half-width."""
-
-
-def interval(samples: Floats) -> Interval:
-    """For the mean of independent samples of a shortage, along axis 0.
-
-    Shortages come in rare, long spells, so a run that finds too little also finds too small a
-    variance. Student's interval is therefore taken for the mean's logarithm, and the half-width is
-    its wider side. It tends to the usual half-width as that becomes small beside the mean.
-    """
-    count, mean = len(samples), samples.mean(axis=0)
-    usual = stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count)
-    return Interval(mean, mean * np.expm1(usual / np.where(mean > 0, mean, 1)))
-
-
-class Headlines:
-    """The figures of a whole fleet and its subfleets, each as a shortage."""
-
-    def __init__(self, fleet: Fleet, replications: Sequence[Replication]) -> None:
-        assets = fleet.types.assets * fleet.size_known
-        down = _each(replications, "subfleets", "down_area").reshape(-1, *assets.shape) * assets
-
-        def share_down(*over: int) -> Interval:
-            total = assets.sum(axis=over)
-            summed = down.sum(axis=tuple(axis + 1 for axis in over))
-            return interval(summed / np.where(total > 0, total, np.nan))
-
-        self.down, self.subfleet_down = share_down(0, 1), share_down()
-        self.site_down, self.type_down = share_down(0), share_down(1)
-        self.backorders = interval(_each(replications, "subfleets", "hole_area").sum(axis=1))
-
-        # A ratio of two means: its error is that of these residuals (the delta method).
-        demanded = _each(replications, "clock", "demanded")[:, 0]
-        unmet = demanded - _each(replications, "clock", "met")[:, 0]
-        mean = demanded.mean() or 1.0
-        share = unmet.mean() / mean
-        self.unmet = interval(share + (unmet - share * demanded) / mean)
-
-
 def summarise(
-    fleet: Fleet, tables: SimulationTables, replications: Sequence[Replication]
+    fleet: Fleet, tables: SimulationTables, replications: Sequence[Replication], found: Headlines
 ) -> Simulated:
     """Pool the replications."""
 
@@ -104,8 +64,7 @@ def summarise(
     def up(down: Interval) -> Floats:
         return np.clip(1 - down.mean, 0, 1)
 
-    found = Headlines(fleet, replications)
-    pipeline = interval(_each(replications, "shelves", "pipeline_area"))
+    pipeline = interval(np.array([each.rate("shelves", "pipeline_area") for each in replications]))
     pipeline_mean, demanded = by_shelf("pipeline_area"), by_shelf("demanded")
     stocked = (fleet.stock > 0).astype(float)
     servers = np.array([shop.servers or np.nan for shop in fleet.shops], dtype=float)
@@ -120,7 +79,7 @@ def summarise(
         type_half_width=found.type_down.width,
         subfleet_availability=up(found.subfleet_down),
         subfleet_half_width=found.subfleet_down.width,
-        backorders=float(found.backorders.mean),
+        backorders=max(float(found.backorders.mean), 0.0),
         backorders_half_width=float(found.backorders.width),
         fill_rate=float(up(found.unmet)),
         fill_rate_half_width=float(found.unmet.width),
@@ -129,6 +88,7 @@ def summarise(
         pipeline_variance=np.maximum(by_shelf("square_area") - pipeline_mean**2, 0),
         item_backorders=by_shelf("backorder_area"),
         item_fill_rate=np.divide(by_shelf("met"), demanded, out=stocked, where=demanded > 0),
+        item_half_width=_item_half_width(fleet, replications, by_shelf("met"), demanded),
         unavailability=np.clip(by_shelf("down_area") / np.maximum(fleet.assets, 1), 0, 1),
         wait=_waits(tables, by_shelf("waited"), by_shelf("started")),
         utilisation=mean("shops", "busy_area") / servers,
@@ -140,8 +100,25 @@ def summarise(
     )
 
 
-def _each(replications: Sequence[Replication], records: str, name: str) -> Floats:
-    return np.array([replication.rate(records, name) for replication in replications])
+def _item_half_width(
+    fleet: Fleet, replications: Sequence[Replication], met: Floats, demanded: Floats
+) -> Floats:
+    """By the delta method; and by the rule of three, never less than 3 over the units seen."""
+    removals = fleet.failure_rate.copy()
+    np.add.at(
+        removals, fleet.part, flow(fleet).repairs[fleet.assembly] * fleet.cause_share[:, None]
+    )
+    weight = removals / np.maximum(removals.sum(axis=1, keepdims=True), 1e-300)
+    mean = np.where(demanded > 0, demanded, 1)
+    unmet = (weight * (demanded - met) / mean).sum(axis=1)
+
+    def error(each: Replication) -> Floats:
+        own_met, own = (each.rate("shelves", n).reshape(met.shape) for n in ("met", "demanded"))
+        return np.asarray((weight / mean * (own * met / mean - own_met)).sum(axis=1))
+
+    seen = removals.sum(axis=1) * sum(each.measured_time for each in replications)
+    width = interval(unmet + np.array([error(each) for each in replications])).width
+    return np.asarray(np.clip(width, 3 / np.maximum(seen, 3), 1))
 
 
 def _waits(tables: SimulationTables, waited: Floats, started: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 
 from metric.simulation.rules import assets, failures, idling, lending, shops, supply
+from metric.simulation.state.gauges import change_backlog
 from metric.simulation.state.jobs import end_job, join_line, take_first, take_next_event
 from metric.simulation.state.records import (
     FOR_ASSEMBLY,
@@ -17,7 +18,6 @@ from metric.simulation.state.records import (
     REPAIRED,
     State,
 )
-from metric.simulation.state.streams import fork
 from metric.simulation.state.tables import SimulationTables
 from queues.runtime.jit import lean_kernel, merged_kernel
 
@@ -26,7 +26,7 @@ from queues.runtime.jit import lean_kernel, merged_kernel
 def advance(tables: SimulationTables, state: State, until: float, tally: bool) -> bool:
     """Run up to the time `until`. False means that it stopped short, to be given more jobs.
 
-    The subfleets' areas are then up to date, and with `tally` so are all the others.
+    Every area is then up to date, but for the shelves', which are so only with `tally`.
     """
     clock = state.clock[0]
     if clock.next_burst == 0 and clock.bursts == 0:
@@ -39,7 +39,7 @@ def advance(tables: SimulationTables, state: State, until: float, tally: bool) -
         next_event = state.calendar[0].time if clock.events > 0 else math.inf
         if min(next_event, clock.next_burst) >= until:
             clock.now = until
-            _tally(state, tally)
+            _tally(tables, state, tally)
             return True
         if clock.next_burst < next_event:
             failures.start_burst(tables, state)
@@ -52,7 +52,7 @@ def advance(tables: SimulationTables, state: State, until: float, tally: bool) -
             if part != supply.NO_PART:
                 unit.kind = FOR_ASSEMBLY
                 supply.request_spare(tables, state, part, job)
-                supply.order_replacement(tables, state, part, fork(unit))
+                supply.order_replacement(tables, state, part, unit)
                 continue
             unit.kind = JOINS_QUEUE
         if unit.kind == JOINS_QUEUE:
@@ -96,7 +96,7 @@ def _fail(tables: SimulationTables, state: State) -> None:
             met = True
             here.backorders -= 1
             here.met += 1
-    supply.order_replacement(tables, state, job.shelf, job.stream)
+    supply.order_replacement(tables, state, job.shelf, job)
     clock.failures += 1
     clock.demanded += 1
     if met:
@@ -133,12 +133,13 @@ def _serve(tables: SimulationTables, state: State, demand: int) -> None:
 
 
 @merged_kernel
-def _tally(state: State, everything: bool) -> None:
+def _tally(tables: SimulationTables, state: State, shelves: bool) -> None:
     now = state.clock[0].now
     for subfleet in range(state.subfleets.size):
         assets.tally_subfleet(state.subfleets[subfleet], now)
-    if everything:
+    for shop in range(state.shops.size):
+        shops.tally_shop(state.shops[shop], now)
+        change_backlog(state, tables.shops[shop], state.shops[shop], 0.0)
+    if shelves:
         for shelf in range(state.shelves.size):
             supply.tally_shelf(state.shelves[shelf], now)
-        for shop in range(state.shops.size):
-            shops.tally_shop(state.shops[shop], now)

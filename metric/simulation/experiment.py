@@ -7,6 +7,7 @@ import numpy as np
 
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import Flow
+from metric.simulation.controls import Controls
 from metric.simulation.horizon import Horizon
 from metric.simulation.layout import lay_out
 from metric.simulation.replications import Replication, Run, work_together
@@ -56,6 +57,9 @@ class Experiment:
         self.failure_rate = float(self._failures.sum())
         self.typical: Draws = self.true_rates.draw(_PILOT_DRAWS, np.random.default_rng(0))
         """A few draws, to size the runs by."""
+        self._controls = Controls(
+            work.servers, self.typical, uncertain=self.uncertain, idle=fleet.rules.idle_when_down
+        )
 
         # Fewer replications spare memory, and leave each a finer hypercube of true rates.
         shelves = fleet.stock.size
@@ -65,7 +69,6 @@ class Experiment:
         self.warmed_up = True
         """False once the cap has cut a warm-up short."""
         self._utilisation: list[list[Floats]] = [[] for _ in range(count)]
-        self._overtime: list[list[Floats]] = [[] for _ in range(count)]
 
     @property
     def uncertain(self) -> bool:
@@ -77,10 +80,14 @@ class Experiment:
         return np.concatenate([part for parts in self._utilisation for part in parts])
 
     @property
-    def overtime_chance(self) -> Floats:
-        """[shop]."""
-        scales = np.concatenate([part for parts in self._overtime for part in parts])
-        return np.asarray((scales < 1).mean(axis=0))
+    def measured_time(self) -> float:
+        """In all replications together."""
+        return sum(replication.measured_time for replication in self.replications)
+
+    @property
+    def jam(self) -> float:
+        """About how long a jam in a shop lasts."""
+        return float(self.horizon.jam(self.typical).mean())
 
     def times(self, stage: Stage, draws: Draws) -> tuple[Floats, Floats]:
         """[draw]: the warm-up, and the time measured."""
@@ -108,13 +115,13 @@ class Experiment:
         for_rates, for_streams = random.spawn(2)
         draws = self.true_rates.draw(stage.runs, for_rates)
         self._utilisation[replication].append(draws.load / self._servers)
-        self._overtime[replication].append(draws.time_scale)
         warm_up, length = self.times(stage, draws)
         if (warm_up < self.horizon.warm_up(draws)).any():
             self.warmed_up = False
         for run, factor in enumerate(draws.factor):
             shops, bursts = self.tables.shops.copy(), self._bursts * factor
             shops["time_scale"] = draws.time_scale[run]
+            self._controls.fit_gauges(shops, draws, run)
             yield Run(
                 tables=self.tables._replace(
                     shops=shops, sources=sources(bursts), burst_rate=float(bursts.sum())
@@ -124,4 +131,6 @@ class Experiment:
                 length=float(length[run]),
                 failure_rate=float(self._failures @ factor),
                 weight=stage.length,
+                gauged_load=draws.load[run, self._controls.shops],
+                control_weights=self._controls.weights(draws, run),
             )

@@ -10,6 +10,7 @@ from metric.simulation.state.tables import (
     CAUSE,
     FIT,
     ITEM,
+    NO_GAUGE,
     NO_RANK,
     RANK,
     ROUTE,
@@ -108,7 +109,7 @@ def _shops(fleet: Fleet, in_work: Floats) -> tuple[Records, Records, Ints]:
     shops = np.zeros(len(fleet.shops), SHOP)
     # Servers beyond these would never be used, and a workbook may say a billion for "plenty".
     shops["servers"] = np.minimum([shop.servers or 0 for shop in fleet.shops], 100 * in_work + 1000)
-    shops["time_scale"] = 1
+    shops["time_scale"], shops["gauge"] = 1, NO_GAUGE
     shops["preemptive"] = [shop.discipline == "preemptive" for shop in fleet.shops]
     shops["by_need"] = [shop.repairs_by_need for shop in fleet.shops]
     shelves = np.bincount(shop, minlength=shops.size)

@@ -10,8 +10,8 @@ _GROUP_RUNS = 100
 _MOST_GROUPS = 10
 
 
-def availability_range(experiment: Experiment) -> tuple[float, float]:
-    """The 10th and 90th percentiles.
+def availability_range(experiment: Experiment, down: Floats) -> tuple[float, float]:
+    """The 10th and 90th percentiles, from the share of assets `down[run, third]`.
 
     A run's figure is its long-run value plus noise, so the runs' own percentiles lie too far apart.
     What the shops' true loads explain is found by regression. The rest is shrunk until its variance
@@ -20,8 +20,6 @@ def availability_range(experiment: Experiment) -> tuple[float, float]:
     of a run's first and last thirds, whose noise is independent. Noise grows with congestion, so
     runs are shrunk in groups of like congestion.
     """
-    runs = [thirds for replication in experiment.replications for thirds in replication.thirds]
-    down = np.array(runs) / experiment.fleet.assets.sum()
     shops = experiment.true_rates.shops_at_risk[: len(down) // 32]
     expected = _regression(experiment.utilisation[:, shops], down.mean(axis=1))
     groups = min(max(len(down) // _GROUP_RUNS, 1), _MOST_GROUPS) if shops.size else 1

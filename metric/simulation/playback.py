@@ -13,6 +13,7 @@ from metric.fleet.flow import flow
 from metric.progress import Progress, silent
 from metric.simulation.checks import fleet_problems, seed_problems
 from metric.simulation.estimates import Simulated, summarise
+from metric.simulation.headlines import Headlines
 from metric.simulation.layout import lay_out
 from metric.simulation.replications import Replication, Run, work_together
 from metric.simulation.state.streams import new_streams
@@ -94,7 +95,7 @@ def replay(
     tasks = (each.work_through(one_run(index)) for index, each in enumerate(measured))
     total = units * replications
     work_together(tasks, tables, lambda done: progress("Replaying", min(done / total, 1.0)))
-    return summarise(fleet, tables, measured)
+    return summarise(fleet, tables, measured, Headlines(fleet, measured))
 
 
 def _bursts(

@@ -20,13 +20,16 @@ from metric.simulation.state.records import (
     forget_measurements,
     with_more_jobs,
 )
-from metric.simulation.state.tables import SimulationTables
+from metric.simulation.state.tables import LEVELS, SimulationTables
 from metric.threads import each
 from queues.runtime.arrays import Floats, Ints, Records
 
 SLICE_FAILURES = 100_000
 """Per replication between two reports of progress: short enough for Ctrl-C to be prompt."""
 _RECORDS_AT_ONCE = 500_000
+
+UNMET, HOLES, DOWN = 0, 1, slice(2, None)
+"""Shortages: units unmet per unit of time, holes, and the share of each subfleet that is down."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +44,10 @@ class Run:
     """Roughly: it only sizes the slices."""
     weight: float = 1.0
     """Beside the replication's other runs."""
+    gauged_load: Floats = field(default_factory=lambda: np.zeros(0))
+    """[gauge]."""
+    control_weights: Floats = field(default_factory=lambda: np.zeros((0, LEVELS, 1)))
+    """[gauge, level, control]."""
 
 
 @dataclass(eq=False)
@@ -51,14 +58,17 @@ class Replication:
     """[shelf]."""
     failures: int = 0
     repairs: int = 0
-    thirds: list[Floats] = field(default_factory=list)
-    """For each run, the mean number of assets down in each third of its length."""
+    measured_time: float = 0.0
+    weights: list[float] = field(default_factory=list)
+    shortages: list[Floats] = field(default_factory=list)
+    """For each run, by [third of its length, shortage]."""
+    controls: list[Floats] = field(default_factory=list)
+    """For each run, by [third, gauge, control]."""
     _sums: dict[tuple[str, str], Floats] = field(default_factory=dict)
-    _weight: float = 0.0
 
     def rate(self, records: str, name: str) -> Floats:
         """The weighted mean over runs of a total in `MEASURED`, per unit of time."""
-        return self._sums[records, name] / self._weight
+        return self._sums[records, name] / sum(self.weights)
 
     def work_through(self, runs: Iterable[Run]) -> Iterator[float]:
         """Make the runs, pausing after each slice to yield roughly how many failures it held."""
@@ -76,7 +86,7 @@ class Replication:
         state = with_more_jobs(empty_state(tables, self.stock, run.streams))
         marks = [run.warm_up + run.length * third / 3 for third in range(4)]
         step = SLICE_FAILURES / run.failure_rate if run.failure_rate > 0 else math.inf
-        now, down = 0.0, []
+        now, shortages, surpluses = 0.0, [], []
         for third, mark in enumerate(marks):
             while now < mark:
                 start, now = now, min(now + step, mark)
@@ -85,18 +95,28 @@ class Replication:
                 yield (now - start) * run.failure_rate
             if third == 0:
                 forget_measurements(state)
-            down.append(state.subfleets["down_area"] @ tables.subfleets["assets"])
-        self.thirds.append(np.diff(down) * 3 / run.length)
+            shortages.append(_shortages(state))
+            surpluses.append(state.levels["work"] - run.gauged_load[:, None] * state.levels["time"])
+        self.shortages.append(np.diff(shortages, axis=0) * 3 / run.length)
+        surplus = np.diff(surpluses, axis=0) * 3 / run.length
+        self.controls.append(np.einsum("tgl,glc->tgc", surplus, run.control_weights))
         self._add(state, run)
 
     def _add(self, state: State, run: Run) -> None:
         self.failures += int(state.clock["failures"][0])
         self.repairs += int(state.clock["repairs"][0])
-        self._weight += run.weight
+        self.measured_time += run.length
+        self.weights.append(run.weight)
         for records, names in MEASURED.items():
             for name in names:
                 total = getattr(state, records)[name] * (run.weight / run.length)
                 self._sums[records, name] = total + self._sums.get((records, name), 0.0)
+
+
+def _shortages(state: State) -> Floats:
+    unmet = state.clock["demanded"] - state.clock["met"]
+    holes = state.subfleets["hole_area"].sum(keepdims=True)
+    return np.concatenate([unmet, holes, state.subfleets["down_area"]])
 
 
 def work_together(

@@ -10,8 +10,9 @@ from metric.fleet.flow import flow, overloads
 from metric.precision import PRECISION
 from metric.progress import Progress, part_of, silent
 from metric.simulation.checks import fleet_problems, seed_problems, target_problems
-from metric.simulation.estimates import Headlines, Simulated, summarise
+from metric.simulation.estimates import Simulated, summarise
 from metric.simulation.experiment import Effort, Experiment, Stage
+from metric.simulation.headlines import Headlines
 from metric.simulation.percentiles import availability_range
 from metric.simulation.playback import Demands, replay
 from metric.simulation.stopping import Figure, Target, cap_warning, first_stage, next_stage
@@ -28,7 +29,6 @@ def simulate(
     figure: Figure | None = None,
     subfleet_precision: float | None = None,
     effort: Effort | None = None,
-    idle_when_down: bool = False,
     max_failures: int = MAX_FAILURES,
     progress: Progress = silent,
 ) -> Simulated:
@@ -56,8 +56,6 @@ def simulate(
     InputError
         For an option out of range, or an overloaded shop unless assets idle when down.
     """
-    if idle_when_down:
-        fleet = replace(fleet, rules=replace(fleet.rules, idle_when_down=True))
     figure = figure or ("availability" if fleet.size_known else "fill_rate")
     target = Target(figure, precision, subfleet_precision, max_failures)
     rates = flow(fleet)
@@ -76,10 +74,11 @@ def simulate(
             warning = _repeat(experiment, effort, progress)
         else:
             warning = _reach(experiment, target, progress)
-        figures = summarise(fleet, experiment.tables, experiment.replications)
+        found = _headlines(experiment, target)
+        figures = summarise(fleet, experiment.tables, experiment.replications, found)
         if experiment.uncertain:
-            spread = availability_range(experiment) if fleet.size_known else None
-            chance = experiment.overtime_chance
+            spread = availability_range(experiment, found.runs_down) if fleet.size_known else None
+            chance = experiment.true_rates.overtime_chance()
             figures = replace(figures, availability_range=spread, overtime_chance=chance)
     progress("Simulating", 1.0)
     return replace(
@@ -95,7 +94,7 @@ def _reach(experiment: Experiment, target: Target, progress: Progress) -> str | 
     done, goal = 0.0, 0.4
     while stage is not None:
         _add(experiment, stage, part_of(progress, done, goal))
-        found = Headlines(experiment.fleet, experiment.replications)
+        found = _headlines(experiment, target)
         stage = next_stage(experiment, target, found)
         done, goal = goal, goal + 0.7 * (1 - goal)
     return cap_warning(experiment, target, found)
@@ -110,6 +109,15 @@ def _repeat(experiment: Experiment, effort: Effort, progress: Progress) -> str |
             "The simulation stopped at its cap on effort. Its interval may be wide, or too narrow."
         )
     return None
+
+
+def _headlines(experiment: Experiment, target: Target) -> Headlines:
+    return Headlines(
+        experiment.fleet,
+        experiment.replications,
+        one_jam=experiment.jam / experiment.measured_time,
+        precise_backorders=target.figure == "backorders",
+    )
 
 
 def _add(experiment: Experiment, stage: Stage, progress: Progress) -> None:

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from metric.simulation.estimates import Headlines
 from metric.simulation.experiment import WARM_UPS_MEASURED, Experiment, Stage
+from metric.simulation.headlines import Headlines
 
 Figure = Literal["availability", "fill_rate", "backorders"]
 
@@ -17,7 +17,8 @@ FEW_SHORTAGES_FAILURES = 4_000_000
 """Measured when shortages are so rare that their interval is wide beside their mean."""
 _RUN_FAILURES = 3_000
 """The fewest measured at one draw of the true rates: setting up a run costs about a third of it."""
-_MOST_GROWTH = 8
+_MOST_GROWTH = 4
+"""Per stage: an early guess at the effort needed is rough, and too much cannot be undone."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def trusted_time(experiment: Experiment, target: Target) -> float:
     a burst that finds no spares, which keeps only so many down.
     """
     fleet, horizon = experiment.fleet, experiment.horizon
-    jam, burst = float(horizon.jam(experiment.typical).mean()), float(fleet.vmr.max())
+    jam, burst = experiment.jam, float(fleet.vmr.max())
 
     def against(assets: int, precision: float) -> float:
         return 3 * max(jam, horizon.delay * min(burst / assets, 1)) / precision
@@ -87,14 +88,6 @@ def trusted_time(experiment: Experiment, target: Target) -> float:
     return time
 
 
-def measured_time(experiment: Experiment) -> float:
-    """About how much time has been measured, in all replications together."""
-    lengths = (
-        s.runs * experiment.times(s, experiment.typical)[1].mean() for s in experiment.stages
-    )
-    return float(sum(lengths) * len(experiment.replications))
-
-
 def next_stage(experiment: Experiment, target: Target, found: Headlines) -> Stage | None:
     """None when the precision or the cap is reached.
 
@@ -107,7 +100,7 @@ def next_stage(experiment: Experiment, target: Target, found: Headlines) -> Stag
         worst = max(width / wanted for _, width, wanted in short)
         growth = min(max(1.1 * worst**2, 1.25), _MOST_GROWTH)
     elif shortage.width > shortage.mean / 2:
-        growth = FEW_SHORTAGES_FAILURES / (measured_time(experiment) * experiment.failure_rate)
+        growth = FEW_SHORTAGES_FAILURES / (experiment.measured_time * experiment.failure_rate)
     else:
         return None
     if growth < 1.01:
@@ -137,7 +130,8 @@ def cap_warning(experiment: Experiment, target: Target, found: Headlines) -> str
         )
     for name, width, wanted in target.shortfalls(found):
         return f"{stopped}, with {name} known to ±{width:.2g}, short of ±{wanted:g}."
-    if measured_time(experiment) < trusted_time(experiment, target) * (1 - 1e-9):
+    # With uncertain rates, the time measured is only roughly what was planned.
+    if experiment.measured_time < trusted_time(experiment, target) / (1.001 + experiment.uncertain):
         return (
             f"{stopped}, too soon to rule out rare, long shortages. The interval may be too narrow."
         )

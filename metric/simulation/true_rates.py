@@ -25,7 +25,8 @@ class Draws:
     time_scale: Floats
     """Repair times over the stated ones: below 1 with overtime."""
     load: Floats
-    """After overtime, as is `variance`."""
+    """This and the rest are as in `Workload`, after overtime."""
+    in_work: Floats
     variance: Floats
 
 
@@ -69,7 +70,15 @@ class TrueRates:
         load = factor @ self._work.load
         overtime = load > self._most_load * (1 + 1e-12)
         scale = np.divide(self._most_load, load, out=np.ones_like(load), where=overtime)
-        return Draws(factor, scale, load * scale, factor @ self._work.variance * scale**2)
+        in_work, variance = factor @ self._work.in_work, factor @ self._work.variance
+        return Draws(factor, scale, load * scale, in_work * scale**2, variance * scale**2)
+
+    def overtime_chance(self) -> Floats:
+        """[shop]. It needs no simulation, so it has draws of its own, and more of them."""
+        if not self.shops_at_risk.size:
+            return np.zeros(self._most_load.size)
+        count = min(max(200_000 // self._cv.size, 200), 4000)
+        return np.asarray((self.draw(count, np.random.default_rng(0)).time_scale < 1).mean(axis=0))
 
 
 def _normal_hypercube(count: int, size: int, random: Generator) -> Floats:

@@ -17,6 +17,8 @@ class Workload:
     """[shop]; infinite for an unlimited one."""
     jobs: sparse.csr_array
     load: sparse.csr_array
+    in_work: sparse.csr_array
+    """The mean repair times of the jobs in work, summed."""
     variance: sparse.csr_array
     """Of the arriving work: an upper bound, since a burst may be split between shops."""
 
@@ -47,6 +49,7 @@ def workload(fleet: Fleet) -> Workload:
         servers=np.array([shop.servers or np.inf for shop in fleet.shops], dtype=float),
         jobs=by_shop(1.0),
         load=by_shop(fleet.repair_time),
+        in_work=by_shop(squares),
         variance=sparse.diags_array(fleet.vmr, dtype=float) @ by_shop(squares)
         + by_shop(squares * fleet.repair_scv),
     )

@@ -78,7 +78,7 @@ def next_failure(tables: SimulationTables, state: State) -> int:
     clock.burst_left -= 1
     job = new_job(state, clock.burst_shelf, FOR_ASSET)
     demand = state.jobs[job]
-    demand.stream = fork(state.streams[FAILURES])
+    demand.stream, demand.readings = fork(state.streams[FAILURES]), clock.readings
     demand.since, demand.asset_type, demand.grace_timer = clock.now, 0, NO_JOB
     draw = uniform(demand)
     if tables.type_shares.shape[1] > 1:

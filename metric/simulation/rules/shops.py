@@ -3,6 +3,7 @@
 from typing import Any
 
 from metric.simulation.rules import by_need
+from metric.simulation.state.gauges import change_backlog, count_work
 from metric.simulation.state.jobs import join_line, new_job, schedule, take_first
 from metric.simulation.state.records import CANCELLED, NO_JOB, REPAIRED, State
 from metric.simulation.state.streams import CHOICES, gamma, uniform
@@ -20,6 +21,7 @@ def join_queue(tables: SimulationTables, state: State, job: int) -> None:
     if rank != NO_RANK:
         index = tables.ranks[rank].shop
         shop, floor = tables.shops[index], state.shops[index]
+        change_backlog(state, shop, floor, tables.routes[unit.shelf].repair_time * shop.time_scale)
         if floor.busy < shop.servers:
             tally_shop(floor, now)
             floor.busy += 1
@@ -47,6 +49,7 @@ def leave_shop(tables: SimulationTables, state: State, job: int) -> None:
 
     index = tables.ranks[own].shop
     shop, floor = tables.shops[index], state.shops[index]
+    change_backlog(state, shop, floor, -tables.routes[unit.shelf].repair_time * shop.time_scale)
     following = NO_JOB
     if shop.by_need:
         state.benches[unit.shelf].in_work -= 1
@@ -83,6 +86,7 @@ def _start(tables: SimulationTables, state: State, job: int) -> None:
     if route.rank != NO_RANK:
         rank = tables.ranks[route.rank]
         work *= tables.shops[rank.shop].time_scale
+        count_work(state, tables.shops[rank.shop], unit, work)
         state.shelves[unit.shelf].waited += now - unit.since
         state.shelves[unit.shelf].started += 1
         unit.seat = rank.first_seat + state.ranks[route.rank].working

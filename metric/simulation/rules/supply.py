@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from metric.simulation.state.jobs import join_line, new_job, schedule
 from metric.simulation.state.records import (
     FOR_ASSEMBLY,
@@ -13,7 +11,7 @@ from metric.simulation.state.records import (
     REACHES_SITE,
     State,
 )
-from metric.simulation.state.streams import uniform
+from metric.simulation.state.streams import fork, uniform
 from metric.simulation.state.tables import SimulationTables
 from queues.runtime.jit import merged_kernel
 
@@ -57,17 +55,18 @@ def issue(tables: SimulationTables, state: State, demand: int) -> None:
 
 
 @merged_kernel
-def order_replacement(
-    tables: SimulationTables, state: State, shelf: int, stream: np.uint64
-) -> None:
-    """Order at once from site to site, up to the one that will repair or scrap the failed unit."""
-    arrival = state.clock[0].now
+def order_replacement(tables: SimulationTables, state: State, shelf: int, cause: Any) -> None:
+    """Order at once from site to site, up to the one that will repair or scrap the failed unit.
+
+    `cause` is the job of the asset or the assembly that it came from.
+    """
+    arrival, stream = state.clock[0].now, fork(cause)
     while True:
         route = tables.routes[shelf]
         site = tables.sites[route.site]
         job = new_job(state, shelf, REACHES_SITE)
         order = state.jobs[job]
-        order.stream = stream
+        order.stream, order.readings = stream, cause.readings
         if uniform(order) < route.repair_share:
             break
         if site.parent < 0:

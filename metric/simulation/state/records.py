@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metric.simulation.state.tables import SimulationTables
+from metric.simulation.state.tables import LEVELS, SimulationTables
 from queues.runtime.arrays import Ints, Records, record
 
 NO_JOB = 0
@@ -45,10 +45,11 @@ JOB = record(
     due="f8",  # in work: when the repair will end
     work_left="f8",  # preempted
     shelf="i4",
-    kind="i4",
+    kind="i2",
+    asset_type="i2",
     next="i4",
     seat="i4",
-    asset_type="i4",
+    readings="i4",  # of the gauges, when it failed
     asset="i4",  # with idle_when_down: the one that it failed on
     grace_timer="i4",
     timed_demand="i4",  # of a grace timer
@@ -80,7 +81,15 @@ SUBFLEET_STATE = record(
 )
 ASSET = record(movable_short="i4", unmovable_short="i4")
 POSITIONS = record(in_grace="i4", overdue="i4")
-SHOP_STATE = record(busy="i8", items_waiting="i8", changed="f8", **_totals("shops"))
+SHOP_STATE = record(
+    busy="i8",
+    items_waiting="i8",
+    backlog="f8",  # with a gauge: the mean repair times of its jobs ...
+    gauged="f8",  # ... and when that last changed
+    changed="f8",
+    **_totals("shops"),
+)
+LEVEL = record(time="f8", work="f8")
 RANK_STATE = record(working="i8", preempted="i8", head="i4", tail="i4")
 BENCH = record(in_work="i4", head="i4", tail="i4")
 STREAM = record(stream="u8")
@@ -90,6 +99,7 @@ CLOCK = record(
     bursts="i8",
     burst_shelf="i8",
     burst_left="i8",
+    readings="i8",
     events="i8",
     free_job="i8",
     free_jobs="i8",
@@ -114,6 +124,8 @@ class State(NamedTuple):
     ranks: Records
     seats: Ints
     """For each rank, its jobs in work and then its preempted ones: never more than the servers."""
+    levels: Records
+    """[gauge, level]: the time spent there, and the work that failures brought meanwhile."""
 
     # Assets followed
     assets: Records
@@ -152,6 +164,7 @@ def empty_state(tables: SimulationTables, stock: Ints, streams: Records) -> Stat
         shops=np.zeros(tables.shops.size, SHOP_STATE),
         ranks=np.zeros(tables.ranks.size, RANK_STATE),
         seats=np.zeros(tables.shops["servers"][tables.ranks["shop"]].sum(), np.int64),
+        levels=np.zeros((tables.shops["gauge"].max(initial=-1) + 1, LEVELS), LEVEL),
         assets=np.zeros(assets, ASSET),
         positions=np.zeros((assets, tables.items.size), POSITIONS),
         gathered=np.zeros(assets, np.int64),

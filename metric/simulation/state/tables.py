@@ -11,6 +11,10 @@ from queues.runtime.jit import merged_kernel
 
 NO_RANK = -1
 """In a route: the repair never waits for a server."""
+NO_GAUGE = -1
+LEVEL_BITS = 4
+LEVELS = 2**LEVEL_BITS
+"""That a gauge tells apart: see `gauges.py`."""
 
 ROUTE = record(
     repair_share="f8",
@@ -45,6 +49,9 @@ SUBFLEET = record(assets="i8", first_asset="i8")
 SHOP = record(
     servers="i8",
     time_scale="f8",  # below 1 with overtime
+    lowest_level="f8",
+    levels_per_work="f8",
+    gauge="i4",
     first_rank="i4",
     end_rank="i4",
     first_waiting="i4",  # where its list starts in `State.waiting_shelves`

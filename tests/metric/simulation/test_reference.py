@@ -4,22 +4,15 @@ The tests make hundreds of comparisons, so each allows twice the 95% half-width:
 errors. That the half-widths are themselves right is tested by their coverage.
 """
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from metric.simulation import simulate
 from rotable.workbook import load
+from tests.cases import reference
 
 
-def cases(name):
-    path = Path(__file__).parents[1] / "reference" / f"{name}.json"
-    return json.loads(path.read_text())["cases"]
-
-
-@pytest.mark.parametrize("case", cases("fcfs-availability"))
+@pytest.mark.parametrize("case", reference("fcfs-availability"))
 def test_exact_availability_of_a_shared_shop(case):
     figures = simulate(load(case["workbook"]))
     assert figures.half_width <= 0.002
@@ -29,7 +22,7 @@ def test_exact_availability_of_a_shared_shop(case):
     assert figures.warnings == ()
 
 
-@pytest.mark.parametrize("case", cases("three-ranks"))
+@pytest.mark.parametrize("case", reference("three-ranks"))
 def test_three_preemptive_ranks_with_redundancy(case):
     figures = simulate(load(case["workbook"]), precision=0.01)
     allowed = 2 * np.hypot(figures.half_width, case["half_width"])
@@ -37,7 +30,7 @@ def test_three_preemptive_ranks_with_redundancy(case):
     assert np.all(abs(figures.pipeline_mean.T - case["mean"]) <= 2 * figures.pipeline_half_width.T)
 
 
-@pytest.mark.parametrize("case", cases("engine-shop-queues"))
+@pytest.mark.parametrize("case", reference("engine-shop-queues"))
 def test_engine_shop_pipelines(case):
     queue = case["queue"]
     items = [
@@ -53,14 +46,16 @@ def test_engine_shop_pipelines(case):
     ]
     shop = {"shop": "Shop", "servers": queue["servers"], "discipline": queue["discipline"]}
     settings = [{"setting": "assets", "value": 20}]
-    figures = simulate(load({"Settings": settings, "Items": items, "Shops": [shop]}))
+    fleet = load({"Settings": settings, "Items": items, "Shops": [shop]})
+    # Items' figures have no control variates, so availability's precision would stop too soon.
+    figures = simulate(fleet, precision=0.0001, max_failures=1_500_000)
     allowed = 2 * np.hypot(figures.pipeline_half_width[:, 0], case["half_width"])
     assert np.all(abs(figures.pipeline_mean[:, 0] - case["mean"]) <= allowed)
     assert figures.pipeline_variance[:, 0] == pytest.approx(case["variance"], rel=0.12)
 
 
 @pytest.mark.parametrize(
-    "case", [case for case in cases("unlimited-capacity") if "simulated_backorders" in case]
+    "case", [case for case in reference("unlimited-capacity") if "simulated_backorders" in case]
 )
 def test_classic_networks_without_queues(case):
     figures = simulate(load(case["workbook"]), precision=0.0001)
@@ -68,3 +63,17 @@ def test_classic_networks_without_queues(case):
     assert figures.backorders == pytest.approx(
         case["simulated_backorders"], abs=2 * figures.backorders_half_width + rounding
     )
+
+
+@pytest.mark.parametrize("case", reference("operations"), ids=lambda case: case["name"])
+def test_demand_asset_types_and_operating_rules(case):
+    fleet = load(case["workbook"])
+    figures = simulate(fleet, precision=0.005 if fleet.rate_cv.any() else 0.002)
+    allowed = 2 * np.hypot(figures.half_width, case["half_width"])
+    assert figures.availability == pytest.approx(case["availability"], abs=allowed)
+    for row in case.get("asset_types", []):
+        at = fleet.types.names.index(row["asset_type"]), fleet.sites.index(row["site"])
+        # The reference gives no interval here, so take the fleet's, in proportion to time down.
+        theirs = case["half_width"] * (1 - row["availability"]) / (1 - case["availability"])
+        allowed = 2 * np.hypot(figures.subfleet_half_width[at], theirs)
+        assert figures.subfleet_availability[at] == pytest.approx(row["availability"], abs=allowed)

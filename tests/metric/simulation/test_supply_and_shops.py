@@ -1,9 +1,5 @@
-"""The simulator against closed forms, and how its runs start and stop."""
+"""Shelves, orders and shops, against closed forms."""
 
-import math
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -11,37 +7,16 @@ import pytest
 from scipy import stats
 
 from benchmarks import draw, fleets
-from metric.errors import InputError
 from metric.fleet.flow import flow
 from metric.simulation import simulate
 from metric.simulation.rules.random_spread import chance_up
 from rotable.workbook import load
-
-
-def fleet_of(*items, assets=10, servers=None, discipline="fcfs", **sheets):
-    """Items named A, B, ...; with `servers`, they share one shop."""
-    rows = [{"item": name, "unit_cost": 1} | row for name, row in zip("ABC", items, strict=False)]
-    if servers:
-        rows = [{"shop": "Shop"} | row for row in rows]
-        sheets["Shops"] = [{"shop": "Shop", "servers": servers, "discipline": discipline}]
-    if "Sites" not in sheets:
-        sheets["Settings"] = [{"setting": "assets", "value": assets}]
-    return load({"Items": rows} | sheets)
-
-
-def assert_pipelines(figures, expected):
-    """Within four standard errors, which must be small enough to mean something."""
-    expected = np.reshape(expected, figures.pipeline_mean.shape)
-    assert np.all(abs(figures.pipeline_mean - expected) <= 2 * figures.pipeline_half_width + 1e-9)
-    assert np.all(figures.pipeline_half_width <= 0.05 * expected + 1e-9)
-
-
-def assert_availability(figures, expected):
-    assert figures.availability == pytest.approx(expected, abs=2 * figures.half_width)
-
-
-def poisson_backorders(mean, stock):
-    return stats.poisson(mean).expect(lambda count: np.maximum(count - stock, 0))
+from tests.cases import fleet_of
+from tests.metric.simulation.comparing import (
+    assert_availability,
+    assert_pipelines,
+    poisson_backorders,
+)
 
 
 @pytest.mark.parametrize(("assets", "quantity", "needed"), [(1, 1, 1), (7, 1, 1), (5, 4, 2)])
@@ -172,42 +147,6 @@ def test_a_pipeline_of_ten_thousand_units():
     assert_availability(figures, 1 - stats.poisson.pmf(count, 10_000) @ (count - 10_000) / 1000)
 
 
-def test_idle_when_down_is_the_machine_repair_model():
-    item = {"failure_rate": 0.1, "quantity": 2, "repair_time": 1, "stock": 1}
-    figures = simulate(fleet_of(item, assets=4, servers=1), idle_when_down=True)
-    up = np.array([4, 4, 3, 2, 1, 0])  # with 0, 1, ... units in the shop
-    weight = np.cumprod([1, *(0.2 * up[:-1])])
-    assert_availability(figures, weight @ up / 4 / weight.sum())
-
-
-def test_idle_when_down_with_redundancy_and_a_second_item():
-    pair = {"failure_rate": 0.3, "quantity": 2, "needed": 1, "repair_time": 1}
-    single = {"failure_rate": 0.2, "repair_time": 2, "stock": 0}
-    # A lone asset's missing units (pair, single) are a Markov chain on (0, 0), (1, 0), (2, 0),
-    # (0, 1) and (1, 1). It is up in the first two.
-    moves = np.zeros((5, 5))
-    moves[[0, 1, 0, 1], [1, 2, 3, 4]] = 0.6, 0.3, 0.2, 0.2
-    moves[[1, 2, 3, 4, 4], [0, 1, 0, 1, 3]] = 1, 2, 0.5, 0.5, 1
-    balance = (moves - np.diag(moves.sum(axis=1))).T
-    chance = np.linalg.solve(np.vstack([balance[1:], np.ones(5)]), np.eye(5)[-1])
-    figures = simulate(fleet_of(pair, single, assets=1), idle_when_down=True)
-    assert_availability(figures, chance[:2].sum())
-    assert_pipelines(figures, [chance @ [0, 1, 2, 0, 1], chance[3:].sum()])
-    assert figures.unavailability[:, 0] == pytest.approx([chance[2], chance[3:].sum()], abs=0.004)
-
-
-def test_intervals_cover_a_busy_shops_rare_jams():
-    # M/M/1 at 80% with 15 spares: short 3% of the time, in a few long spells.
-    fleet = fleet_of({"demand_rate": 0.8, "repair_time": 1, "stock": 15}, assets=5, servers=1)
-    exact = 1 - sum(0.8 ** (15 + missing) for missing in range(1, 6)) / 5
-    runs = [simulate(fleet, seed=seed, precision=0.004) for seed in range(60)]
-    errors = np.array([run.availability - exact for run in runs])
-    widths = np.array([run.half_width for run in runs])
-    assert np.sum(abs(errors) > widths) <= 7  # 3 are expected
-    assert 1.5 < widths.mean() / errors.std() < 3  # about two standard errors: not padded
-    assert abs(errors.mean()) < 3 * errors.std() / math.sqrt(len(runs))
-
-
 @pytest.mark.parametrize("seed", range(9))
 @pytest.mark.parametrize("make", [fleets.one_site, fleets.network])
 def test_generated_fleets_need_stock_and_obey_littles_law(make, seed):
@@ -235,63 +174,3 @@ def test_a_large_generated_fleet_has_busy_shops_that_keep_up():
     busy = flow(fleet).load / [shop.servers for shop in fleet.shops]
     assert fleet.stock.shape == (3000, 21)
     assert 0.8 < busy.max() < 0.87
-
-
-def test_a_seed_gives_the_same_answer_on_any_number_of_threads():
-    script = (
-        "from benchmarks.fleets import load, network; from metric.simulation import simulate;"
-        "run = simulate(load(network(8)), seed=3, precision=0.05);"
-        "print(repr((run.availability, run.half_width, run.repairs)))"
-    )
-    fleet = load(fleets.network(8))
-    run = simulate(fleet, seed=3, precision=0.05)
-    for threads in ("1", "5"):
-        environment = os.environ | {"NUMBA_NUM_THREADS": threads}
-        printed = subprocess.check_output(
-            [sys.executable, "-c", script], env=environment, text=True
-        )
-        assert printed.strip() == repr((run.availability, run.half_width, run.repairs))
-    assert simulate(fleet, seed=4, precision=0.05).availability != run.availability
-
-
-@pytest.mark.parametrize(
-    ("rate", "stock", "precision", "message"),
-    [
-        (0.999, 0, 0.002, "too few to warm up"),
-        (0.5, 0, 0.0001, "short of ±0.0001"),
-        (0.5, 100, 0.0001, "may be too narrow"),
-    ],
-)
-def test_the_cap_ends_a_run_with_a_warning(rate, stock, precision, message):
-    fleet = fleet_of({"demand_rate": rate, "repair_time": 1, "stock": stock}, servers=1)
-    figures = simulate(fleet, precision=precision, max_failures=100_000)
-    assert figures.failures == pytest.approx(100_000, rel=0.02)
-    assert message in figures.warnings[0]
-
-
-def test_progress_rises_to_one_and_an_interrupt_stops_the_run():
-    fleet = fleet_of({"demand_rate": 0.8, "repair_time": 1}, servers=1)
-    shares = []
-    simulate(fleet, progress=lambda stage, done: shares.append(done))
-    assert len(shares) > 3 and shares == sorted(shares) and shares[-1] == 1
-
-    def interrupt(stage, done):
-        if stage == "Simulating":
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        simulate(fleet, precision=1e-9, max_failures=10**15, progress=interrupt)
-
-
-def test_an_overloaded_shop_is_refused():
-    fleet = fleet_of({"demand_rate": 0.5, "repair_time": 1}, servers=1)
-    with pytest.raises(InputError, match=r"Shop is overloaded.*at least 2"):
-        simulate(replace(fleet, failure_rate=fleet.failure_rate * 2))
-
-
-@pytest.mark.parametrize(
-    "option", [{"precision": 0}, {"precision": math.nan}, {"seed": -1}, {"max_failures": 0}]
-)
-def test_bad_options_are_named(option):
-    with pytest.raises(InputError, match=next(iter(option))):
-        simulate(fleet_of({"demand_rate": 1, "repair_time": 1}), **option)
