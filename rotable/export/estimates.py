@@ -9,7 +9,8 @@ import numpy as np
 from metric.demand.estimates import Estimates
 from metric.errors import InputError
 from queues.runtime.arrays import Bools, Floats
-from rotable.export.inputs import input_tables, own_title
+from rotable.export.inputs import input_tables
+from rotable.export.own_sheets import add_own_sheets
 from rotable.export.settings import add_settings
 from rotable.workbook.assemble.names import Names
 from rotable.workbook.base.source import LoadedFleet, OwnColumn, SheetReading, Source, Value
@@ -26,8 +27,7 @@ def write_estimates(fleet: LoadedFleet, path: Path) -> None:
         add_settings(book, source, None)
         for name, fields in input_tables(fleet, source, planned=False).items():
             book.add_table(name, fields)
-        for title, rows in source.own_sheets.items():
-            book.add_rows(own_title(title, source), rows)
+        add_own_sheets(book, source)
 
 
 def _filled(fleet: LoadedFleet, estimates: Estimates) -> Source:

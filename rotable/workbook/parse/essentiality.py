@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from queues.runtime.arrays import Floats
-from rotable.workbook.base.findings import Findings, brief, counted, quoted
+from rotable.workbook.base.findings import Findings, counted, mapping, quoted
 from rotable.workbook.base.grid import cell_at, column_letters, text_of
-from rotable.workbook.base.source import OwnColumn, SheetReading
-from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.recognise.headers import MAPPED, Match, match
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.vocabulary import Vocabulary
@@ -53,7 +52,7 @@ def with_codes(layout: Layout, vocabulary: Vocabulary, findings: Findings) -> La
             findings.warnings.append(
                 f"{grid.name}, row {grid.numbers[layout.main]}, column {column_letters(index)}: "
                 f"{quoted(header)} is ignored, so a missing unit counts at once. To plan by it, "
-                f'which lowers the stock, pass --column "{brief(header)}={name}".'
+                f"which lowers the stock, pass {mapping(header, name)}."
             )
     return replace(layout, matches=matches)
 
