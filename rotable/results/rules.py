@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from metric.demand.history import DAYS
 from metric.fleet.fleet import Fleet
 from rotable.results.plan_result import PlanResult
 from rotable.results.wording import figure
 from rotable.workbook.base.findings import counted
-
-_PER_YEAR = {"hour": 8760, "day": 365, "week": 365 / 7, "month": 12, "year": 1}
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def _rules(result: PlanResult) -> Iterator[Rule]:
     def counting(key: str, name: str, what: str, rate: float | None) -> Rule:
         if rate is None:
             return Rule(key, name, what)
-        return Rule(key, name, f"{what} a year", rate * _PER_YEAR[fleet.time_unit])
+        return Rule(key, name, f"{what} a year", rate * DAYS["year"] / DAYS[fleet.time_unit])
 
     if fleet.rules.idle_when_down:
         yield Rule("idle_when_down", "Idle when down", "no use of an asset that lacks a part")

@@ -31,6 +31,7 @@ def compared(result: PlanResult, wanted: Comparison, progress: Progress = silent
     for done, each in enumerate(lacking):
         stage, step = _STEPS[each]
         part = _named(stage, part_of(progress, done / len(lacking), (done + 1) / len(lacking)))
+        part(stage, 0)
         # A comparison that cannot be made is left out; the plan itself stands.
         with one_blas_thread(), suppress(InputError, UnreachableError):
             result = step(result, part)
@@ -61,7 +62,6 @@ def _today(result: PlanResult, progress: Progress) -> PlanResult:
 def _analysis(result: PlanResult, progress: Progress) -> PlanResult:
     if result.command != "simulate":
         return result
-    progress("", 0)
     return replace(result, analysis=evaluate(result.fleet))
 
 
@@ -75,7 +75,6 @@ def _optimum(result: PlanResult, progress: Progress) -> PlanResult:
                 options, target_fill_rate=reached if 0 < reached < 1 else DEFAULT_TARGET
             )
         result = replace(result, rival=with_advice(result.given, options, progress))
-    progress("", 0.9)
     _ = result.best and result.best.fcfs_curve
     return result
 
@@ -84,7 +83,6 @@ def _baseline(result: PlanResult, progress: Progress) -> PlanResult:
     best = result.best
     if best is None or not result.fleet.size_known:
         return result
-    progress("", 0)
     fleet = replace(best.fleet, stock=result.given.stock)
     plan = vari_metric_plan(fleet, best.options, result.figures.availability)
     return replace(result, baseline=plan)
