@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from metric.precision import PRECISION
-
 from metric.fleet.fleet import Fleet
+from metric.precision import PRECISION
 from metric.progress import Progress, silent
 from optimizer.problem.options import Options
 from rotable.plan import Plan
@@ -220,7 +219,7 @@ def sweep(
     Returns
     -------
     pandas.DataFrame
-        The rows of the command's JSON.
+        The rows of the command's JSON. Its `attrs` hold the plan's `cost` and the `basis`.
 
     Examples
     --------
@@ -246,7 +245,9 @@ def sweep(
     )
     fleet = _as_run(fleet, idle_when_down, cannibalise)
     found = planning.swept(fleet, options, demand, repair_time, as_stocked, progress)
-    return pd.DataFrame([asdict(row) for row in found.rows])
+    frame = pd.DataFrame([asdict(row) for row in found.rows])
+    frame.attrs.update(cost=found.plan.cost, basis=found.basis)
+    return frame
 
 
 def _as_run(fleet: object, idle_when_down: bool, cannibalise: bool) -> Fleet:

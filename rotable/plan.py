@@ -38,7 +38,7 @@ class Plan:
     half_width, fill_rate_half_width : float or None
         Of the 95% intervals of a simulated availability and fill rate.
     measures : dict or None
-        The six availabilities, by formula.
+        The six availabilities. Only `joint` is ever simulated.
     availability_range : tuple of float, or None
         With uncertain rates, the 10th and 90th percentiles over the true rates.
     loans, cannibalisations : float or None

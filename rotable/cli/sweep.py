@@ -29,7 +29,8 @@ def run(
             found = planning().swept(fleet, options, demand, repair_time, as_stocked, progress)
     if as_json:
         rows = [asdict(row) for row in found.rows]
-        print_json({"cost": found.plan.cost, "rows": rows, "warnings": list(fleet.warnings)})
+        plan = {"cost": found.plan.cost, "basis": found.basis}
+        print_json({**plan, "rows": rows, "warnings": list(fleet.warnings)})
     else:
         _show(found)
     request.close(fleet, fleet.warnings)
@@ -53,6 +54,7 @@ def _show(found: "Sweep") -> None:
     cost = money(found.plan.cost, found.plan.currency)
     screen.print(printable(f"The plan costs {cost}. The goal to hold is {goal.describe()}."), table)
     screen.print("Top-up is what must be bought on top of the unchanged plan to hold the goal.")
+    screen.print(f"Basis: {found.basis}.")
     for row in found.rows:
         if row.note:
             place = f"Demand × {row.demand:g}, repair time × {row.repair_time:g}"

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from rotable.export.fields import DECIMAL, money_field, share_field
 from rotable.export.layout import NAVY
 from rotable.results.marks import charted, marks

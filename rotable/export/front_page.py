@@ -91,7 +91,8 @@ def fill_summary(
     for warning in warnings:
         page.text(warning, font_color="#9C5700")
     if result.figures.measures and result.fleet.size_known:
-        page.section("Availability by each measure, by analysis")
+        simulated = result.figures.basis == "simulation"
+        page.section("Availability by each measure" + "; only joint is simulated" * simulated)
         for name, level in result.figures.measures.items():
             page.line(name, level, share_format(result.decimals), _MEASURES.get(name, ""))
 

@@ -63,7 +63,7 @@ def _by_need(result: PlanResult) -> Card:
     if (saving := result.rule_savings.get("by_need")) is None:
         return Card(label, "Not known", "No plan without it was found for the goal.")
     where = "" if result.optimum else ", in the optimised plan"
-    remark = f"Against first come first served{where}."
+    remark = f"Against fixed ranks that interrupt no job{where}."
     return Card(label, money(saving, result.fleet.currency) if saving > 0 else "Nothing", remark)
 
 

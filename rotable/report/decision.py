@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from rotable.report.cards import Card, cards
 from rotable.report.rendering import money
 from rotable.results.changes import changes

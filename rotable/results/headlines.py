@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from metric.fleet.fleet import Fleet
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from rotable.results.indicators import leading
 from rotable.results.plan_result import PlanResult
 from rotable.results.priorities import priority_saving, ranks_in_use
@@ -172,7 +172,7 @@ def _other_plans(result: PlanResult) -> Iterator[Headline]:
         yield Headline("Floors cost", result.total_floor_cost, "money", remark)
     if result.sharing_saving is not None:
         remark = "against planning each type of asset alone"
-        yield Headline("Sharing saves", result.sharing_saving, "money", remark)
+        yield Headline("Sharing saves", max(result.sharing_saving, 0), "money", remark)
 
 
 def _bound(cost: float, optimum: PlanSearchResult) -> Iterator[Headline]:

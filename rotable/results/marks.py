@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from optimizer.marginal.curve import CurvePoint
-from rotable.results.indicators import Indicator, leading, of_goal
-from rotable.results.plan_result import PlanResult
+from rotable.results.indicators import AVAILABILITY, Indicator, leading, of_goal
+from rotable.results.plan_result import Comparison, PlanResult
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,14 @@ def marks(result: PlanResult) -> list[Mark]:
     found = [Mark("This plan", "plan", *own) if result.optimum else _today(*own)]
     if rival := result.rival:
         found.append(Mark("Optimised plan", "plan", rival.fleet.cost, shown.of(rival.figures)))
-    if best and best.fcfs and best.fcfs_availability is not None:
-        point = CurvePoint(best.fcfs.cost, best.fcfs_availability, best.fcfs.evaluation.level)
-        if (best.fcfs.fleet.priority != best.fleet.priority).any():
-            found.append(Mark("Without priorities", "fcfs", point.cost, shown.on_curve(point)))
+    if best and best.fcfs and (best.fcfs.fleet.priority != best.fleet.priority).any():
+        cost, level = best.fcfs.cost, best.fcfs_availability
+        if shown != AVAILABILITY:
+            # Only its curve holds the plan's level on another measure.
+            points = best.fcfs_curve if Comparison.OPTIMUM in result.compared else None
+            level = next((shown.on_curve(each) for each in points or () if each.cost == cost), None)
+        if level is not None:
+            found.append(Mark("Without priorities", "fcfs", cost, level))
     if result.is_buying and result.today:
         found.append(_today(result.given.cost, shown.of(result.today)))
     return found

@@ -3,7 +3,7 @@
 from typing import Any
 
 from metric.fleet.figures import Figures
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from rotable.results import tables
 from rotable.results.plan_result import PlanResult, Verification
 from rotable.results.tables import number, rows

@@ -8,8 +8,9 @@ from typing import Literal
 
 from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from optimizer.studies.baseline import BaselinePlan
+from optimizer.studies.savings import Rule
 from rotable.results.changes import Changes, changes
 from rotable.results.wording import percent, percent_decimals
 
@@ -74,7 +75,7 @@ class PlanResult:
     total_floor_cost: float | None = None
     sharing_saving: float | None = None
     """Against planning each type of asset alone."""
-    rule_savings: Mapping[str, float | None] = field(default_factory=dict)
+    rule_savings: Mapping[Rule, float | None] = field(default_factory=dict)
     """By rule in use. None where the goal is out of reach without it."""
 
     @property

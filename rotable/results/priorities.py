@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metric.fleet.fleet import Fleet
-from optimizer.planning.optimize import PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from rotable.results.tables import ranked
 
 

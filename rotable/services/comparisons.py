@@ -10,10 +10,13 @@ from metric.fleet.fleet import Fleet
 from metric.progress import Progress, part_of, silent
 from metric.threads import one_blas_thread
 from optimizer.planning.assess import assess
-from optimizer.planning.optimize import PlanSearchResult, optimize
+from optimizer.planning.optimize import optimize
+from optimizer.planning.result import PlanSearchResult
 from optimizer.problem.goal import UnreachableError
 from optimizer.problem.options import DEFAULT_TARGET, Options
+from optimizer.studies import savings
 from optimizer.studies.baseline import vari_metric_plan
+from rotable.results.floors import floors
 from rotable.results.plan_result import Comparison, PlanResult
 
 FOR_SUMMARY = Comparison.TODAY
@@ -88,10 +91,32 @@ def _baseline(result: PlanResult, progress: Progress) -> PlanResult:
     return replace(result, baseline=plan)
 
 
+def _floors(result: PlanResult, progress: Progress) -> PlanResult:
+    if result.optimum is None or not floors(result):
+        return result
+    found = savings.floor_costs(result.optimum, progress)
+    return replace(result, floor_costs=found.each, total_floor_cost=found.total)
+
+
+def _sharing(result: PlanResult, progress: Progress) -> PlanResult:
+    if result.best is None:
+        return result
+    return replace(result, sharing_saving=savings.sharing_saving(result.best, progress))
+
+
+def _rules(result: PlanResult, progress: Progress) -> PlanResult:
+    if result.best is None:
+        return result
+    return replace(result, rule_savings=savings.rule_savings(result.best, progress))
+
+
 _STEPS: dict[Comparison, tuple[str, Callable[[PlanResult, Progress], PlanResult]]] = {
     Comparison.TODAY: ("Evaluating today's stock", _today),
     Comparison.ANALYSIS: ("Evaluating by formula", _analysis),
     Comparison.OPTIMUM: ("Planning for comparison", _optimum),
     Comparison.BASELINE: ("Planning as if no shop queued", _baseline),
+    Comparison.FLOORS: ("Costing the floors", _floors),
+    Comparison.SHARING: ("Planning each type alone", _sharing),
+    Comparison.RULES: ("Planning without each rule", _rules),
 }
 """In the order in which they are done: a later one may read an earlier one."""

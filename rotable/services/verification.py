@@ -8,7 +8,7 @@ from rotable.results.plan_result import CLOSE, Comparison, PlanResult, Verificat
 from rotable.services.comparisons import compared
 
 _PRECISION = 0.001
-_FRESH = 1_000_003
+_FRESH = 2**40
 """Added to the seed, so that a promise made by simulation is checked on other random numbers."""
 
 

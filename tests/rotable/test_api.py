@@ -26,11 +26,8 @@ def in_empty_folder(tmp_path, monkeypatch):
 def test_each_public_name_has_an_example_that_runs(name):
     found = doctest.DocTestFinder().find(getattr(rotable, name), name, globs={"rotable": rotable})
     results = [doctest.DocTestRunner().run(test) for test in found]
-    assert sum(each.attempted for each in results) or name in PENDING
+    assert sum(each.attempted for each in results)
     assert not sum(each.failed for each in results)
-
-
-PENDING = {"Fleet", "InputError", "UnreachableError", "load"}
 
 
 @pytest.mark.parametrize("name", ["optimize", "evaluate", "simulate", "sweep"])
