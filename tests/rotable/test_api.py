@@ -24,7 +24,8 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", rotable.__all__)
 def test_each_public_name_has_an_example_that_runs(name):
-    found = doctest.DocTestFinder().find(getattr(rotable, name), name, globs={"rotable": rotable})
+    scope = {"rotable": rotable, name: getattr(rotable, name)}
+    found = doctest.DocTestFinder().find(getattr(rotable, name), name, globs=scope)
     results = [doctest.DocTestRunner().run(test) for test in found]
     assert sum(each.attempted for each in results)
     assert not sum(each.failed for each in results)

@@ -3,7 +3,7 @@
 import io
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 from rich.console import Console
@@ -12,6 +12,7 @@ from scipy.stats import poisson
 import rotable
 from rotable.cli.summary import show
 from rotable.results.repair_card import repair_cards
+from rotable.services.comparisons import FOR_REPORT
 from tests.cases import depot_and_bases, fleet_of, item, workbook
 from tests.rotable.plans import records, sheets_of
 from tests.rotable.report.test_plan_page import Page
@@ -37,7 +38,9 @@ class Outputs:
 
 @pytest.fixture
 def outputs(tmp_path):
-    def of(plan):
+    def of(plan, compare=True):
+        if not compare:
+            plan = rotable.Plan(replace(plan._result, compared=FOR_REPORT))
         plan.to_html(tmp_path / "plan.html")
         plan.to_excel(tmp_path / "plan.xlsx")
         screen = Console(file=io.StringIO(), width=80)
@@ -115,7 +118,7 @@ def test_a_goal_of_many_nines_is_shown_with_as_many(outputs):
 def test_uncertain_rates_bring_a_range_and_a_chance_of_overtime(outputs):
     fleet = fleet_of(item(0.6, 1, stock=3, rate_cv=0.3), servers=1)
     plan = rotable.simulate(fleet, precision=0.02)
-    found, (low, high) = outputs(plan), plan.availability_range
+    found, (low, high) = outputs(plan, compare=False), plan.availability_range
     chance = found.json["shops"][0]["overtime_chance"]
     assert found.json["availability_range"] == [low, high]
     assert f"Range, low {low:.2%}" in found.summary and f"{chance:.1%}" in found.summary
@@ -170,7 +173,7 @@ def test_a_pool_shows_its_loans_a_year_and_changes_the_assumptions(outputs):
     sites = depot_and_bases(3, 3, pool="North", loan_time=0.1)
     stock = [{"item": "A", "site": "*", "stock": 1}]
     plan = rotable.simulate(fleet_of(PUMP, Sites=sites, Stock=stock), precision=0.02)
-    found = outputs(plan)
+    found = outputs(plan, compare=False)
     assert found.front_page["Lending"] == pytest.approx(365 * found.json["loans"])
     assert "loans between sites a year" in found.page.section("rules")
     assert "borrows" in found.page.section("basis")
@@ -192,7 +195,7 @@ def test_the_repair_card_ranks_by_the_chance_of_running_short_per_time(outputs):
     rows = item(0.1, 2, stock=2), item(0.1, 4, stock=1)
     fleet = fleet_of(*rows, servers=1, discipline="by-need")
     assert repair_cards(fleet)[0].ranks == [[1, 3, 6, 7], [2, 4, 5]]
-    found = outputs(rotable.simulate(fleet, precision=0.02))
+    found = outputs(rotable.simulate(fleet, precision=0.02), compare=False)
     assert "A 1 3 6 7 B 2 4 5" in found.page.section("card")
     assert found.sheets["Repair card"][2] == ("Shop", "B", 2, 4, 5, None)
     assert "first come first served" not in found.summary

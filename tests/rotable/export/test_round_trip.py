@@ -48,10 +48,10 @@ def export(tmp_path):
         )
         assert back.currency == plan.currency
         assert len(back.warnings) <= len(result.given.warnings), back.warnings
-        again = rotable.evaluate(back)
-        assert again.availability == pytest.approx(result.figures.availability, abs=1e-9)
-        assert again.cost == pytest.approx(plan.cost)
-        again.to_excel(second)
+        again = changed(back)
+        assert again.figures.availability == pytest.approx(result.figures.availability, abs=1e-9)
+        assert back.cost == pytest.approx(plan.cost)
+        write_workbook(again, second)
         sheets, repeated = sheets_of(first), sheets_of(second)
         assert list(sheets) == list(repeated)
         assert all(sheets[name] == repeated[name] for name in set(sheets) - set(RESULT_SHEETS))
