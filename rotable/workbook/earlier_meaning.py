@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
-from rotable.workbook.base.findings import quoted
+from rotable.workbook.base.findings import quoted, series
 from rotable.workbook.base.source import Source, TakenColumn
+from rotable.workbook.recognise.headers import match
+from rotable.workbook.recognise.newer_names import is_called
 from rotable.workbook.schema import EXPOSURE, REMOVALS, SETTINGS, SHEETS
-from rotable.workbook.schema.column import Sheet
+from rotable.workbook.schema.column import FORMAT_VERSION, Sheet
 from rotable.workbook.values.words import key_of
 
 
@@ -29,6 +31,35 @@ def doubtful_names(source: Source) -> list[str]:
                 taken.column == "asset_type" and _has_our_name(taken) for taken in reading.taken
             )
     return [] if any(plain.values()) else list(plain)
+
+
+def left_alone(source: Source) -> tuple[str, ...]:
+    """A warning for newer names in a plan of an earlier format, which may have been added since."""
+    if (version := source.version) is None:
+        return ()
+    headers = [(SETTINGS, str(row[0])) for row in source.own_settings] + [
+        (sheet, column.header)
+        for sheet in SHEETS
+        if sheet.name in source.sheets
+        for column in source.sheets[sheet.name].own_columns
+    ]
+    names = [
+        header
+        for sheet, header in headers
+        if (found := match(header, sheet))
+        and found.column.since > version
+        and not found.column.only_if_mapped
+    ] + [
+        title
+        for title in source.own_sheets
+        if any(sheet.since > version and is_called(title, sheet) for sheet in SHEETS)
+    ]
+    said = (
+        f"This plan's format_version is {version}, so Rotable ignores "
+        f"{series([quoted(name) for name in names[:12]])} as your own. To have such names read, "
+        f"change it to {FORMAT_VERSION}."
+    )
+    return (said,) if names else ()
 
 
 def _columns(sheet: Sheet, columns: Sequence[TakenColumn]) -> dict[str, bool]:

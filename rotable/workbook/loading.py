@@ -21,7 +21,7 @@ from rotable.workbook.base.grid import Grid
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.base.source import LoadedFleet, SheetReading, Source, Value
 from rotable.workbook.caveat import closing_line, ignored_figures
-from rotable.workbook.earlier_meaning import doubtful_names
+from rotable.workbook.earlier_meaning import doubtful_names, left_alone
 from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
@@ -172,7 +172,8 @@ def read(
             overrides,
         )
         vocabulary.version = version or vocabulary.version
-        return _or_as_before(_understand(given, vocabulary), given, columns or {})
+        reading = _or_as_before(_understand(given, vocabulary), given, columns or {})
+        return replace(reading, warnings=reading.warnings + left_alone(reading.source))
     except InputError as error:
         return Reading(origin, error.problems)
     except MemoryError:

@@ -11,7 +11,8 @@ from rotable.workbook.assemble.sites import SiteTree
 from rotable.workbook.base.findings import Findings, counted, quoted
 from rotable.workbook.history.records import Records
 from rotable.workbook.parse.table import Table
-from rotable.workbook.values.dates import Order, Period, as_periods, date_of, parse_dates, today
+from rotable.workbook.values.dates import Order, parse_dates
+from rotable.workbook.values.periods import Period, as_periods, date_of, today
 
 _USUAL = 1.5
 """A fleet that runs this much more or less than in its last row may be given in other terms."""

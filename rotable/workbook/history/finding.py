@@ -15,7 +15,8 @@ from rotable.workbook.recognise.periods import period_headers
 from rotable.workbook.recognise.roles import Roles
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import EXPOSURE, ITEMS, REMOVALS
-from rotable.workbook.values.dates import Period, parse_dates
+from rotable.workbook.values.dates import parse_dates
+from rotable.workbook.values.periods import Period
 
 _TELLING_PERIODS = 6
 """Beside stated rates, fewer columns such as 2023 and 2024 may hold anything."""

@@ -12,15 +12,8 @@ from rotable.workbook.history.columns import Cells, Coded
 from rotable.workbook.history.records import Records
 from rotable.workbook.history.remarks import counted_rows
 from rotable.workbook.schema import REMOVALS
-from rotable.workbook.values.dates import (
-    Dates,
-    Period,
-    as_periods,
-    date_of,
-    parse_dates,
-    today,
-    without_clock,
-)
+from rotable.workbook.values.dates import Dates, parse_dates, without_clock
+from rotable.workbook.values.periods import Period, as_periods, date_of, today
 
 _FEWEST_PERIODS = 6
 """Fewer dates may all fall on the first of a month, or on a Monday, by chance."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from queues.runtime.arrays import Floats, Ints
 from rotable.workbook.base.source import SheetReading
 from rotable.workbook.history.columns import Coded
-from rotable.workbook.values.dates import Order, Period
+from rotable.workbook.values.dates import Order
+from rotable.workbook.values.periods import Period
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ import numpy as np
 from rotable.workbook.base.findings import Findings, counted, quoted, row_list
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.history.records import Records
-from rotable.workbook.values.dates import Period, date_of, parse_dates, today
+from rotable.workbook.values.dates import parse_dates
+from rotable.workbook.values.periods import Period, date_of, today
 
 BOUNDS = ("history_from", "history_to")
 _LONG_GAP = 180

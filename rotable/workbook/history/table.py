@@ -16,7 +16,7 @@ from rotable.workbook.recognise.headers import IGNORED, match
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import REMOVALS
-from rotable.workbook.values.dates import Period
+from rotable.workbook.values.periods import Period
 from rotable.workbook.values.texts import parse_texts
 
 

@@ -15,7 +15,7 @@ from rotable.workbook.history.records import Records
 from rotable.workbook.recognise.headers import IGNORED
 from rotable.workbook.recognise.periods import names_its_years
 from rotable.workbook.schema import REMOVALS
-from rotable.workbook.values.dates import Period, today
+from rotable.workbook.values.periods import Period, today
 
 _UNITS = replace(REMOVALS.by_name["quantity"], default="0")
 _HOLIDAY = 4

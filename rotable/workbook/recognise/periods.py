@@ -8,17 +8,8 @@ from itertools import pairwise
 from rotable.workbook.base.grid import cell_at, text_of
 from rotable.workbook.recognise.headers import MAPPED
 from rotable.workbook.recognise.layout import Layout
-from rotable.workbook.values.dates import (
-    Dates,
-    Order,
-    Period,
-    as_periods,
-    date_of,
-    month_number,
-    months_from,
-    parse_dates,
-    today,
-)
+from rotable.workbook.values.dates import Dates, Order, month_number, parse_dates
+from rotable.workbook.values.periods import Period, as_periods, date_of, months_from, today
 
 _WHAT = re.compile(
     r"(?<![a-z])(?:removals?|removed|demands?|usage|used?|consumption|issues?|issued|failures?|qty|"

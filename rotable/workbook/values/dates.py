@@ -1,26 +1,23 @@
-"""Dates and periods in their ordinary spellings. A day is counted from 1970-01-01."""
+"""Dates and periods in their ordinary spellings."""
 
 import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from rotable.workbook.base.findings import quoted
 from rotable.workbook.base.grid import is_blank, text_of
+from rotable.workbook.values.periods import MONTHS_IN, Grain, Period, day_of, months_from
 from rotable.workbook.values.texts import flaw_cause
 
-Grain = Literal["day", "week", "month", "quarter", "year"]
 Order = Literal["day first", "month first"]
 
-_EPOCH = datetime.date(1970, 1, 1)
 _SERIAL_OF_EPOCH = 25569
 _YEARS = range(1950, 2100)
 _SERIALS = (18264, 73051)
 """The same years as Excel counts days."""
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Nordic, without their accents.
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari",
@@ -59,47 +56,6 @@ _MARKERS: dict[str, Grain] = {
     **dict.fromkeys(("m", "month"), "month"),
     **dict.fromkeys(("q", "qtr", "quarter"), "quarter"),
 }
-
-
-class Period(NamedTuple):
-    """The days from `start` up to, but not including, `end`. A date is a period of one day."""
-
-    start: int
-    end: int
-    grain: Grain = "day"
-
-    def __str__(self) -> str:
-        """A spelling that is read back as the same period."""
-        first = date_of(self.start)
-        if self.grain == "week" and first.weekday() == 0:
-            return f"{first:%G-W%V}"
-        if self.grain == "quarter":
-            return f"{first.year}-Q{(first.month + 2) // 3}"
-        return f"{first:%Y-%m-%d}"[: {"month": 7, "year": 4}.get(self.grain, 10)]
-
-    def as_cell(self) -> datetime.date | str:
-        return date_of(self.start) if self.grain == "day" else str(self)
-
-
-def date_of(day: float) -> datetime.date:
-    return _EPOCH + datetime.timedelta(days=int(day))
-
-
-def day_of(date: datetime.date) -> int:
-    return date.toordinal() - _EPOCH.toordinal()
-
-
-def today() -> int:
-    return day_of(datetime.date.today())
-
-
-def months_from(year: int, month: int, grain: Grain = "month") -> Period:
-    """The month, quarter or year that starts then. `month` may lie outside 1 to 12."""
-    start, end = (
-        day_of(datetime.date(year + count // 12, count % 12 + 1, 1))
-        for count in (month - 1, month - 1 + _MONTHS_IN[grain])
-    )
-    return Period(start, end, grain)
 
 
 def month_number(text: str) -> int | None:
@@ -152,28 +108,6 @@ def parse_dates(cells: Sequence[object], order: Order | None = None) -> Dates:
             )
         found.periods.append(period)
     return found
-
-
-def as_periods(dates: Sequence[Period]) -> list[Period] | None:
-    """The weeks, months, quarters or years that dates stand for, if they are spaced so."""
-    days = sorted({date.start for date in dates})
-    if len(days) < 2 or any(date.grain != "day" for date in dates):
-        return None
-    months = [12 * date_of(day).year + date_of(day).month for day in days]
-    within = [date_of(day).day for day in days]
-    # The first or the last working day of each month stands for it too.
-    if len(set(months)) == len(days) and max(within) - min(within) <= 6:
-        ends = min(within) >= 25
-        step = min(later - earlier for earlier, later in pairwise(months))
-        even = all((month - months[0]) % step == 0 for month in months)
-        grains: dict[int, Grain] = {3: "quarter", 12: "year"}
-        grain = grains.get(step, "month") if even else "month"
-        back = (_MONTHS_IN[grain] - 1) * ends
-        firsts = (date_of(date.start) for date in dates)
-        return [months_from(first.year, first.month - back, grain) for first in firsts]
-    if all((day - days[0]) % 7 == 0 for day in days):
-        return [Period(date.start, date.start + 7, "week") for date in dates]
-    return None
 
 
 def without_clock(cell: object) -> object:
@@ -263,5 +197,5 @@ def _numbered(year: int, number: int, grain: Grain) -> Period | None:
         except (ValueError, OverflowError):
             return None
         return Period(start, start + 7, grain)
-    month = (number - 1) * _MONTHS_IN[grain] + 1
+    month = (number - 1) * MONTHS_IN[grain] + 1
     return months_from(year, month, grain) if 1 <= month <= 12 else None

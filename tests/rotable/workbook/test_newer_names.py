@@ -84,6 +84,7 @@ def test_a_plan_of_format_1_takes_no_newer_name_even_when_exported_again(tmp_pat
     settings = {"format_version": 1, "idle_when_down": "yes"}
     fleet = load(book(parts(vmr=[2, 3], **MONTHS), settings, Assets=TYPES, Removals=LOG))
     again = exported(fleet, tmp_path)
+    assert '"idle_when_down", "vmr", "Assets" and "Removals"' in fleet.warnings[-1]
     for each in (fleet, again):
         assert_same(each, load(book()))
         assert each.estimates is None and len(each.source.own_sheets) == 2
