@@ -12,9 +12,11 @@ from rotable.workbook.recognise.headers import MAPPED, SPELLED, match
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.schema import SETTINGS
 from rotable.workbook.schema.column import Column
-from rotable.workbook.values.units import CURRENCY_HEADERS, Unit, parse_unit, same_currency
+from rotable.workbook.values.units import CURRENCY_HEADERS, Unit, parse_unit, same_currency, whose
 from rotable.workbook.values.words import key_of, words
 
+_OF_FAILURES = re.compile(r"fail|rate|removal|demand|mtb|ausfall")
+_PRICE_PER = re.compile(r"(?:price|cost|preis).* (per 1[0, ]*0)\b")
 _NAME_IN_UNIT = re.compile(r"(\w+)(?: are| is)? in ([^,;.()]+)", re.IGNORECASE)
 
 
@@ -124,11 +126,30 @@ def check_titles(layout: Layout, table: Table, settings: Settings, findings: Fin
         periods = sorted(said & {"hour", "week", "month", "year"})
         for text in texts:
             _check_title_units(f"{grid.name}, row {number}", text, table, settings, findings)
+            _check_title_basis(f"{grid.name}, row {number}", text, table, findings)
         if bare and periods and said & {"time", "unit", "rate"} and settings.lacks("time_unit"):
             findings.warnings.append(
                 f"{grid.name}, row {number}: this row speaks of {periods[0]}s, but times without "
                 "a unit are read in days. Write the unit in the header of each column that it is "
                 f"meant for, or pass --time-unit {periods[0]} if it is meant for all."
+            )
+
+
+def _check_title_basis(place: str, text: str, table: Table, findings: Findings) -> None:
+    """As in "Prices per 100" and "Failure rates are per turbine"."""
+    parts = words(text[:300])
+    said = " ".join(parts)
+    for name, units in table.units.items():
+        column = table.sheet.by_name[name]
+        if column.group == "failures":
+            basis = "per asset" * (whose(parts)[0] == "asset" and bool(_OF_FAILURES.search(said)))
+        else:
+            found = _PRICE_PER.search(said) if name == "unit_cost" else None
+            basis = found[1] if found else ""
+        if basis and not any(unit.per or unit.pack > 1 for unit in units):
+            findings.guess(
+                f"{place}: {quoted(text)} stands above the table, and is ignored. If it holds for "
+                f"{quoted(table.header(name))}, add {quoted(basis)} to that header."
             )
 
 

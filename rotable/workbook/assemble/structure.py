@@ -31,7 +31,7 @@ def links(items: Table, structure: Table, names: Names) -> Links:
         (own_parent != BLANK) & items.blank("cause_share") & ~items.is_faulty("parent"),
         lambda _: (
             "it has a parent but no cause_share. Enter the share of the parent's repairs "
-            "that it causes."
+            "that it causes: its failures divided by the parent's."
         ),
     )
     items.warn(

@@ -76,7 +76,7 @@ def _swap_times(fleet: Fleet, items: Table) -> None:
     header, typical = items.header("repair_time"), np.median(days[unqueued])
     unused = (items.number("lead_time") > 0) & (items.number("scrap_share", 0) == 0)
     found = items.matches.get("repair_time")
-    is_swap = typical < _SWAP_DAYS and bool(found and found.is_hands_on)
+    is_swap = typical < (_SWAP_DAYS if found and found.is_hands_on else float(unused.any()))
     said = []
     if unused.any() and (is_swap or "scrap_share" not in items.headers):
         said.append(

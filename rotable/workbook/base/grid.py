@@ -60,6 +60,8 @@ class Grid:
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
     """The cells that are struck out, by row number and column index."""
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)
+    """In letters, for the texts that their format indents."""
     delimiter: str = ""
     """Of a text file, whose rows may differ in length."""
     warnings: list[str] = field(default_factory=list)

@@ -17,9 +17,14 @@ from rotable.workbook.values.units import NO_UNIT, parse_unit
 from rotable.workbook.values.words import words
 
 _PER = re.compile(r"^(?:per|pro|je|par|por|/) ?", re.IGNORECASE)
+_OF_PRICE = re.compile(
+    r"(?:unit|qty|quantity)s? (?:per|of|for) price|price (?:per |base )?q", re.IGNORECASE
+)
 _PACKS = {"E": 1, "C": 100, "H": 100, "M": 1000, "K": 1000}
 """The letters of wholesalers' price lists."""
 _PACK_WORDS = {"dozen": 12, "doz": 12, "pair": 2, "hundred": 100, "thousand": 1000}
+_USUAL = [2, 3, 4, 6, 8, 12, 24, 144, *(n * 10**k for n in (5, 10, 20, 25) for k in range(6))]
+"""Under a header such as "Price basis" there may also be a year, or another price."""
 _COUNT = Column(PRICE_UNIT.name, "count", "")
 
 
@@ -51,19 +56,29 @@ def _units_priced(items: Table, column: UserColumn) -> Floats:
         _PACKS.get(text, _PACK_WORDS.get(text.casefold(), text)) for text in texts
     ]
     amounts = AmountColumn(cells, _COUNT, NO_UNIT).read(items.context)
-    unclear, serious = np.zeros((2, len(items)), dtype=bool)
-    for row in amounts.causes:
-        unit = parse_unit(words(texts[row]), "money")
-        unclear[row] = unit is None or unit.multiple > 1
-        serious[row] = unclear[row] and (unit is not None or any(map(str.isdigit, texts[row])))
+    unusual = (amounts.values > 1) & ~np.isin(amounts.values, _USUAL) & (not column.mapped)
+    if unusual.any():
+        items.decide(
+            f"{quoted(column.header)} is ignored, because a price is seldom for "
+            f"{amounts.values[unusual][0]:.0f} units. If it is here, pass "
+            f"{mapping(column.header, 'price_unit')}."
+        )
+        return np.ones(len(items))
+    units = {row: parse_unit(words(texts[row]), "money") for row in amounts.causes}
+    # 1.000 may be one or a thousand, and kEUR is the unit of the price itself.
+    serious = items.mask(
+        row
+        for row, unit in units.items()
+        if (unit and unit.multiple > 1) or re.fullmatch(r"\d+[.,]000", texts[row])
+    )
 
     def said(row: int) -> str:
         return f"{column.header} is {quoted(column.values[row])}"
 
     items.refuse(serious, lambda row: f"{said(row)}. Enter how many units the price is for.")
     items.guess(
-        unclear & ~serious,
-        lambda row: f"{said(row)}, which is no number, so the price is taken as that of one unit.",
+        items.mask(row for row, unit in units.items() if unit is None) & ~serious,
+        lambda row: f"{said(row)}, which is no count, so the price is taken as that of one unit.",
     )
     return amounts.values
 
@@ -72,7 +87,7 @@ def _may_be_price_unit(column: UserColumn) -> bool:
     if column.role not in (None, PACK) or column.ignored:
         return False
     values = {text_of(value) for value in set(column.values) if value is not None}
-    if column.role is PACK:
+    if column.role is PACK or (_OF_PRICE.search(column.header) and all(map(str.isdecimal, values))):
         return not values <= {"1"}
     return {"1"} < values <= {"1", "10", "100", "1000", "10000"} and values != {"1", "10"}
 

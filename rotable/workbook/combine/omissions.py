@@ -6,9 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from queues.runtime.arrays import Bools
-from rotable.workbook.assemble.items import RATE_COLUMNS
 from rotable.workbook.assemble.names import UNKNOWN, Names
-from rotable.workbook.base.findings import brief, quoted, row_list
+from rotable.workbook.base.findings import quoted
 from rotable.workbook.parse.looks import HIDDEN, STRUCK
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
@@ -43,36 +42,6 @@ def struck_out(table: Table, *, may_go: bool = True) -> Bools:
         table.flag(HIDDEN) & ~gone, "hidden, and read all the same. Delete what does not count."
     )
     return gone
-
-
-def superseded(items: Table, structure: Table, replaced: Mapping[str, str], gone: Bools) -> Bools:
-    """The rows of old part numbers. A successor with no parts takes over the old one's."""
-    names = items.text("item")
-    in_use = {name for name, out in zip(names, gone, strict=True) if not out}
-    old: Bools = np.array([replaced.get(name) in in_use for name in names], dtype=bool) & ~gone
-    counts = [items.number(name) > 0 for name in (*RATE_COLUMNS, "cause_share", "stock")]
-    telling = old & np.logical_or.reduce(counts)
-    for row in np.flatnonzero(telling)[:3].tolist():
-        items.findings.guess(
-            f"{items.place(row)}: it is replaced by {brief(replaced[names[row]])}, and so left "
-            "out. Its own rate is not added, nor is its stock."
-        )
-    items.name_rows(telling & (telling.cumsum() > 3), "replaced too, and so left out.")
-    if old.any():
-        rows = [items.rows[row] for row in np.flatnonzero(old)]
-        items.notes.append(f"Left out as replaced by another item: {row_list(rows)}.")
-    assemblies = {*items.text("parent"), *structure.text("parent")}
-    heirs = {
-        new: name
-        for name, new in replaced.items()
-        if name in assemblies and new in in_use - assemblies
-    }
-    renamed = {name: new for new, name in heirs.items()}
-    for table in (items, structure):
-        if not renamed.keys().isdisjoint(table.text("parent")):
-            table.put("parent", [renamed.get(name, name) for name in table.text("parent")])
-            table.reshaped = True
-    return old
 
 
 def not_fitted(tables: Mapping[str, Table]) -> Bools:

@@ -8,6 +8,7 @@ from queues.runtime.arrays import Bools, Floats
 from rotable.workbook.base.findings import mapping, quoted, series
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
+from rotable.workbook.schema import STOCK
 from rotable.workbook.schema.common import STOCK_LEVEL
 from rotable.workbook.schema.qualifiers import CONDITION, IN_REPAIR, SERIAL
 from rotable.workbook.values.amounts import AmountColumn, Amounts
@@ -23,6 +24,13 @@ def settle_owned(table: Table) -> None:
     if "stock" in table.headers:
         _add_those_away(table)
         _discount_those_gone(table)
+    elif table.sheet is STOCK and (
+        others := [c for c in table.own if c.holds_figures and not c.ignored]
+    ):
+        table.decide(
+            f"no column is read as stock, so it counts no spares. If {quoted(others[0].header)} "
+            f"is all the spares in a row, pass {mapping(others[0].header, 'stock')}."
+        )
 
 
 def _count_serial_numbers(table: Table) -> None:
@@ -101,6 +109,20 @@ def _discount_those_gone(table: Table) -> None:
         elif column.role is None and not column.ignored and condition_of(column.header) == "gone":
             flagged = np.array([bool(_YES.fullmatch(text)) for text in column.texts], dtype=bool)
             _discount(table, column, flagged & table.lists_stock)
+        elif table.sheet is STOCK and column.role is None and not column.ignored:
+            _warn_of_remarks(table, column)
+
+
+def _warn_of_remarks(table: Table, column: UserColumn) -> None:
+    texts = column.texts
+    table.guess(
+        np.array([condition_of(text) == "gone" for text in texts], dtype=bool)
+        & (table.number("stock") > 0),
+        lambda row: (
+            f"{column.header} is {quoted(texts[row])}, but these spares count as owned. If they "
+            "are gone, set their stock to 0."
+        ),
+    )
 
 
 def _apply_conditions(table: Table, column: UserColumn) -> None:

@@ -12,6 +12,7 @@ from rotable.workbook.base.grid import text_of
 from rotable.workbook.combine.levels import INNER
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
+from rotable.workbook.recognise.body import says_total
 from rotable.workbook.schema import STOCK
 from rotable.workbook.schema.qualifiers import LOCATION, OF_STOCK, POSITION, SERIAL
 from rotable.workbook.values.texts import is_rounded
@@ -73,7 +74,7 @@ class _Adder:
         in_store = [column for column in differing if column.role in OF_STOCK]
         on_asset = [column for column in differing if column.role in (POSITION, LOCATION)]
         of_stock = table.sheet is STOCK or (
-            table.lists_stock and "stock" in table.headers and bool(in_store or not on_asset)
+            table.lists_stock and "stock" in table.headers and bool(in_store or not (on_asset or len({*map(table.title_of, rows)}) > 1))
         )
         versions = [column for column in differing if _marks_versions(column, rows)]
         others = [c for c in differing if c not in in_store + on_asset + versions]
@@ -109,8 +110,17 @@ class _Adder:
 
     def _add_stock(self, rows: Group) -> set[str]:
         stock = self.table.numbers.get("stock")
-        if stock is not None and not np.isnan(stock[rows]).all():
-            stock[rows[0]] = np.nansum(stock[rows])
+        cells = [tuple(texts[row] for texts in self.texts.values()) for row in rows]
+        # A report may close each item's rows with their total.
+        counted = [
+            row for row, each in zip(rows, cells, strict=True) if not any(map(says_total, each))
+        ]
+        if stock is not None and not np.isnan(stock[counted]).all():
+            if len({*zip(map(self.table.title_of, rows), cells, stock[rows], strict=True)}) < len(
+                rows
+            ):
+                self.doubts[rows[0]] = "two of its rows are the same, and both are counted."
+            stock[rows[0]] = np.nansum(stock[counted])
         return {"stock"}
 
     def _add_positions(self, rows: Group) -> set[str]:

@@ -7,6 +7,8 @@ import numpy as np
 
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
+from rotable.workbook.combine.joining import extend
+from rotable.workbook.combine.repeats import add_up_repeats
 from rotable.workbook.parse.looks import STRUCK
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.headers import SPELLED
@@ -16,6 +18,7 @@ from rotable.workbook.recognise.qualifiers import site_named
 from rotable.workbook.recognise.roles import Roles, is_set_aside
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, STOCK
+from rotable.workbook.schema.qualifiers import LEVEL
 from rotable.workbook.values.words import words
 
 Fill = Callable[[Layout, Findings], Table]
@@ -34,7 +37,7 @@ def further_parts(
     first: Table, given: Layout, roles: Roles, vocabulary: Vocabulary, fill: Fill
 ) -> list[Table]:
     """The user's other sheets that continue the parts list. They become ours."""
-    tables = [first]
+    tables, layouts = [first], [given]
     for grid in _candidates(roles):
         layout = without_own_use(find_layout(grid, ITEMS, vocabulary), Findings())
         if not _has_same_headers(layout, first):
@@ -48,6 +51,8 @@ def further_parts(
         # With no sheet to prefer, the faulty cells of one are reported like those of the other.
         if not why and grid not in roles.rivals and _is_faulty(table):
             why = "some of its cells are blank or cannot be read"
+        if not why and grid not in roles.rivals and not _adds_up(table, tables, layouts, fill):
+            why = "a part that stands on both sheets does not add up"
         if why and grid in roles.rivals:
             continue
         roles.doubts.pop(grid, None)
@@ -59,6 +64,7 @@ def further_parts(
             )
         else:
             tables.append(fill(layout, first.findings))
+            layouts.append(layout)
             roles.continue_with(grid)
     if roles.rivals:
         names = series(
@@ -111,6 +117,19 @@ def _why_not(grid: Grid, table: Table, earlier: Sequence[Table]) -> str:
     if (np.abs(known - table.number("unit_cost"))[known >= 0] > 1e-9).any():
         return "it gives other prices for the same part numbers"
     return ""
+
+
+def _adds_up(table: Table, earlier: Sequence[Table], layouts: Sequence[Layout], fill: Fill) -> bool:
+    """Try it on a copy."""
+    shared = {*table.text("item")} & {name for other in earlier for name in other.text("item")}
+    if not shared or table.qualifiers(LEVEL):
+        return True
+    trial = Table(ITEMS, "", Findings())
+    for each in (*(fill(layout, Findings()) for layout in layouts), table):
+        extend(trial, each)
+    trial.held = None
+    add_up_repeats(trial, [name if name in shared else None for name in trial.text("item")])
+    return not trial.findings.problems
 
 
 def _is_faulty(table: Table) -> bool:

@@ -10,6 +10,7 @@ from rotable.workbook.combine.owned import counts_in
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema import STOCK
+from rotable.workbook.schema.qualifiers import IN_REPAIR
 
 
 def stock_by_site(table: Table) -> Table | None:
@@ -24,6 +25,7 @@ def stock_by_site(table: Table) -> Table | None:
     names = series([quoted(column.header) for column in columns[:12]])
     table.decide(f"the stock at each site is read from {names}.")
     _check_total(table, np.nansum(counts, axis=1))
+    _warn_of_others(table, columns)
     stock = Table(STOCK, table.title, table.findings, [table.rows[row] for row in rows])
     items = table.text("item")
     stock.put("item", [items[row] for row in rows])
@@ -39,7 +41,6 @@ def stock_by_site(table: Table) -> Table | None:
             for own in table.own
             if own not in columns
         ]
-        _warn_of_others(table, columns)
     return stock
 
 
@@ -55,17 +56,20 @@ def _check_total(table: Table, total: Floats) -> None:
             ),
         )
         table.numbers.pop("stock", None)
+    else:
+        table.decide(
+            f"{quoted(table.header('stock'))} is not the sum of the sites' columns, so it is taken "
+            "as the top site's stock, unless that has a column too."
+        )
 
 
 def _warn_of_others(table: Table, columns: list[UserColumn]) -> None:
+    """Spares in repair have no site here, so they cannot be added."""
     for column in table.own:
-        if (
-            column not in columns
-            and column.holds_figures
-            and not column.ignored
-            and not column.is_total
-        ):
-            table.findings.warnings.append(
-                f"{table.title}: {quoted(column.header)} is not a site, and is ignored. If it "
-                "counts spares, add them to the column of the site that owns them."
+        counts = column.role is IN_REPAIR or (table.sheet is STOCK and not column.is_total)
+        if counts and column not in columns and column.holds_figures and not column.ignored:
+            column.role = None
+            table.decide(
+                f"{quoted(column.header)} is not a site, and is ignored. If it counts spares, add "
+                "them to the column of the site that owns them."
             )

@@ -9,12 +9,14 @@ from rotable.workbook.assemble.names import EVERY, Names, fold
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.combine import omissions
 from rotable.workbook.combine.basis import price_each, rates_per_unit
+from rotable.workbook.combine.bills import read_bill
 from rotable.workbook.combine.joining import extend
-from rotable.workbook.combine.levels import apply_bill, read_bill
+from rotable.workbook.combine.levels import apply_bill
 from rotable.workbook.combine.links import place_links
 from rotable.workbook.combine.owned import settle_owned
 from rotable.workbook.combine.repeats import add_up_repeats
 from rotable.workbook.combine.site_columns import stock_by_site
+from rotable.workbook.combine.succession import superseded, take_predecessors, warn_of_references
 from rotable.workbook.parse.filling import refuse_blanks
 from rotable.workbook.parse.successors import successors
 from rotable.workbook.parse.table import Table
@@ -30,13 +32,13 @@ def combine(
 
     `further` are more sheets of Items or of Stock.
     """
-    _join(tables, further)
+    by_site = _join(tables, further)
     items, stock = tables["Items"], tables["Stock"]
-    from_items = stock_by_site(items)
+    take_predecessors(items)
     replaced = successors(items)
     left_out = _settle_items(tables, replaced, _fleet_size(tables, settings))
-    if from_items:
-        extend(stock, from_items)
+    for more in by_site:
+        extend(stock, more)
     names = Names(items.text("item"), "item", "")
     for name, table in tables.items():
         if table is items:
@@ -52,20 +54,26 @@ def combine(
     return {old: new for old, new in replaced.items() if names.find(old) < 0}
 
 
-def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> None:
-    """What a sheet's own columns say of its figures is applied before it joins the others."""
+def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> list[Table]:
+    """Apply what each sheet's own columns say of its figures, and join it to the others.
+
+    Returns the rows of Stock that columns of the parts list stand for.
+    """
+    from_items = []
     for table in (tables["Items"], tables["Stock"], *further):
-        whole = tables[table.sheet.name]
+        by_site = stock_by_site(table)
         if table.sheet.name == "Items":
             price_each(table)
-        elif by_site := stock_by_site(table):
+            from_items += [by_site] if by_site else []
+        elif by_site:
             table.keep(np.ones(len(table), dtype=bool))
             table.select([])
             table.own = []
             extend(table, by_site)
         settle_owned(table)
-        if table is not whole:
-            extend(whole, table)
+        if table is not tables[table.sheet.name]:
+            extend(tables[table.sheet.name], table)
+    return from_items
 
 
 def _fleet_size(tables: Mapping[str, Table], settings: Settings) -> float:
@@ -78,7 +86,7 @@ def _settle_items(tables: Mapping[str, Table], replaced: Mapping[str, str], asse
     """Returns the names of the rows that are left out."""
     items, structure = tables["Items"], tables["Structure"]
     gone = omissions.struck_out(items) | omissions.not_fitted(tables)
-    gone |= omissions.superseded(items, structure, replaced, gone)
+    gone |= superseded(items, structure, replaced, gone)
     bill = None if len(structure) else read_bill(items)
     rates_per_unit(items, bill.fitted if bill else items.number("quantity", 1), assets)
     links = []
@@ -94,6 +102,7 @@ def _settle_items(tables: Mapping[str, Table], replaced: Mapping[str, str], asse
     items.keep(~gone)
     omissions.warn_of_disuse(items)
     add_up_repeats(items, [name or None for name in items.text("item")])
+    warn_of_references(items)
     place_links(links, items, structure)
     return Names(left_out, "item", "")
 

@@ -15,6 +15,7 @@ from rotable.workbook.recognise.headers import is_known
 _DELIMITERS = "\t;,|"
 SAMPLE = 100_000
 """The letters at the start of a file by which its kind is told."""
+_INDENTED = re.compile(r"(?<=\n) +(?=\w)")
 _DECLARED = re.compile(r'"?sep=([\t;,| ])"?[\t;,]*(?:\r\n?|\n)', re.IGNORECASE)
 _GUARDED = re.compile(r"""'([-=+@].*)|="([^"]*)\"""", re.DOTALL)
 """Two ways of keeping a spreadsheet from interpreting text: '=1+1 and ="00731"."""
@@ -34,7 +35,16 @@ def read_delimited(text: str, file: str, name: str) -> Grid:
         raise _too_large(file)
     if (mended := _with_ditto_marks(text, grid.delimiter)) != text:
         text = mended
-        grid.warnings.append(f'{file}: a lone " is read as a ditto mark, and not as opening a quotation.')
+        grid.warnings.append(
+            f'{file}: a lone " is read as a ditto mark, and not as opening a quotation.'
+        )
+    if '"' not in text:
+        # The spaces that indent a row would be skipped with those after a delimiter.
+        text = (
+            _INDENTED.sub(lambda found: "\u00a0" * len(found[0]), text)
+            if grid.delimiter != " "
+            else text
+        )
     guarded, quotes = "'" in text or '="' in text, '"' in text
     number = 0
     try:

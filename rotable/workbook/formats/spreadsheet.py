@@ -168,6 +168,8 @@ def _show_styles(rows: dict[int, list[object]], survey: Survey, grid: Grid) -> N
         value = cell_at(rows.get(number, []), column)
         if style.struck and value != "":
             grid.struck.add((number, column))
+        if style.indent and isinstance(value, str):
+            grid.indents[number, column] = style.indent
         if style.number_format and isinstance(value, int | float) and not isinstance(value, bool):
             percent = parse_number_format(style.number_format).is_percentage
             rows[number][column] = (Percent if percent else Formatted)(value, style.number_format)

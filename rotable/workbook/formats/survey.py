@@ -34,6 +34,7 @@ class Style(NamedTuple):
     number_format: str = ""
     """Empty if it says nothing."""
     struck: bool = False
+    indent: int = 0
 
 
 @dataclass(eq=False)

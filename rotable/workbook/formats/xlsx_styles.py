@@ -10,6 +10,8 @@ from rotable.workbook.formats.survey import Style, telling_styles, xml_parser
 
 _STRINGS = "xl/sharedStrings.xml"
 _SECTIONS = {"numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"}
+_INDENT = 3
+"""The letters in one step of indent."""
 _MARKED = re.compile(rb'superscript|strike(?! val="(?:0|false))')
 
 
@@ -23,7 +25,8 @@ def cell_styles(package: Package) -> dict[str, Style]:
     fonts: list[Font] = []
     styles: list[tuple[int, int]] = []
     section = ""
-    tags = {"numFmt", "xf", "font", "strike", *_SECTIONS}
+    tags = {"numFmt", "xf", "font", "strike", "alignment", *_SECTIONS}
+    indents: dict[int, int] = {}
     for tag, found in package.elements("xl/styles.xml", tags):
         if tag in _SECTIONS:
             section = tag
@@ -35,7 +38,13 @@ def cell_styles(package: Package) -> dict[str, Style]:
             fonts[-1] = Font(struck=is_on(found.get("val", "1")))
         elif (section, tag) == ("cellXfs", "xf"):
             styles.append((int(found.get("numFmtId", 0)), int(found.get("fontId", 0))))
-    return {str(index): style for index, style in telling_styles(formats, fonts, styles).items()}
+        elif (section, tag) == ("cellXfs", "alignment") and found.get("horizontal") != "right":
+            indents[len(styles) - 1] = _INDENT * int(found.get("indent", 0))
+    telling = telling_styles(formats, fonts, styles)
+    for index, indent in indents.items():
+        if indent:
+            telling[index] = telling.get(index, Style())._replace(indent=indent)
+    return {str(index): style for index, style in telling.items()}
 
 
 def rich_strings(package: Package) -> dict[str, RichText]:

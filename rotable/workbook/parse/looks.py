@@ -3,13 +3,26 @@
 import numpy as np
 
 from rotable.workbook.base.findings import quoted
+from rotable.workbook.base.grid import Grid
 from rotable.workbook.parse.table import Table
 from rotable.workbook.recognise.binding import Binding
 from rotable.workbook.recognise.body import Body
 from rotable.workbook.recognise.layout import Layout
+from rotable.workbook.schema import ITEMS
 
 STRUCK, HIDDEN = "struck out", "hidden"
 """Flags of a table's rows."""
+
+
+def _indents(grid: Grid, body: Body, index: int) -> list[int]:
+    """By spaces, by the dots of a parts catalogue, or by the cell's format."""
+    texts = [cell if isinstance(cell, str) else "" for cell in body.column(index)]
+    if len({len(text) for text in texts}) == 1 and not grid.indents:
+        return []  # A listing pads its cells to one width.
+    return [
+        len(text) - len(text.lstrip(" \u00a0.•·")) + grid.indents.get((number, index), 0)
+        for number, text in zip(body.numbers, texts, strict=True)
+    ]
 
 
 def note_looks(table: Table, layout: Layout, body: Body, binding: Binding) -> None:
@@ -20,6 +33,9 @@ def note_looks(table: Table, layout: Layout, body: Body, binding: Binding) -> No
     for index in sorted(grid.hidden_columns & set(taken)):
         if not table.blank(taken[index]).all():
             table.decide(f"the column {quoted(layout.headers[index])} is hidden, and is read.")
+    for name in ("item", "description") if table.sheet is ITEMS else ():
+        for index in binding.taken.get(name, [])[:1]:
+            table.indents[name] = _indents(grid, body, index)
     if not grid.struck or not taken:
         return
     struck = np.array(

@@ -38,6 +38,8 @@ class Table:
     flags: dict[str, Bools] = field(default_factory=dict)
     """What else is known of each row, such as that it is struck out."""
     own: list[UserColumn] = field(default_factory=list)
+    indents: dict[str, list[int]] = field(default_factory=dict)
+    """For the names and the descriptions of a parts list, how far each row as given is indented."""
     origins: list[str] = field(default_factory=list)
     """Each row's sheet, if they come from several."""
     headers: dict[str, str] = field(default_factory=dict)

@@ -12,7 +12,10 @@ from rotable.workbook.recognise.sums import Sums
 from rotable.workbook.schema import ITEMS
 from rotable.workbook.values.texts import flaw_cause
 
-_TOTAL = r"(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|totale"
+_TOTAL = (
+    r"(?:grand |sub[- ]?)?totals?|sum|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt|totaal|totale"
+)
+_TOTAL += r"|(?:overall )?result|total g[eé]n[eé]ral|sous-total|suma"
 _ONLY_TOTAL = re.compile(
     rf"(?:{_TOTAL})(?: (?:cost|value|price|parts|items|fleet|assets))?\W*", re.IGNORECASE
 )
@@ -29,6 +32,10 @@ _RULE = re.compile(r"[-=_+| ]{5,}")
 _STARS = re.compile(r"\*{1,4}")
 """SAP marks its totals so."""
 _SENTENCE = re.compile(r"(?:\S+\s+){3}\S")
+
+
+def says_total(text: str) -> bool:
+    return bool(_ONLY_TOTAL.fullmatch(text))
 
 
 @dataclass(eq=False)
@@ -219,7 +226,10 @@ class _Sorter:
             return (
                 self.layout.sheet is ITEMS
                 and bool(_STARS.fullmatch(label))
-                and self._filled(row) < max(self.fewest, 3)
+                and (
+                    self._filled(row) < max(self.fewest, 3)
+                    or self.sums.matched(row, fewest_rows=1) == {True}
+                )
             )
         first = next((text for cell in row if (text := text_of(cell))), "")
         return bool(_STARS.fullmatch(first)) and True in self.sums.matched(row, fewest_rows=1)

@@ -1,7 +1,7 @@
 """What is said of a header that is not taken, but may mean one of our columns."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotable.workbook.base.findings import Findings, mapping, quoted
 from rotable.workbook.recognise.headers import (
@@ -12,6 +12,7 @@ from rotable.workbook.recognise.headers import (
     misspelt,
     resembled,
 )
+from rotable.workbook.recognise.mapped_units import unit_in
 from rotable.workbook.schema import ITEMS, SHEETS
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.values.words import key_of
@@ -41,12 +42,24 @@ def _offer(header: str, column: Column) -> str:
 
 
 def _ways_to_count(header: str) -> str:
-    return (
-        f"If it is the whole fleet's in one year, pass {mapping(header, 'demand_rate per year')}. "
-        'Otherwise write what it is after the =, such as "demand_rate per 24 months", '
-        '"failure_rate per asset per year", or "failure_rate per 1000 hours" for one unit. '
-        "A rate per cycle or per distance must first be converted to one per time."
-    )
+    """With the header's own period, if it has one. Hours are more often a unit's than a fleet's."""
+    unit = unit_in(header, ITEMS.by_name["failure_rate"])
+    known = unit is not None and bool(unit.period)
+    per = replace(unit, per="").describe("rate", "") if unit and known else "per year"
+    ways = {
+        "the whole fleet's": f"demand_rate {per}",
+        "one installed unit's": f"failure_rate {per}",
+        "one asset's": f"failure_rate per asset {per}",
+    }
+    if unit and unit.period == "hour":
+        del ways["the whole fleet's"]
+    (whose, ours), *others = ways.items()
+    said = f"If it is {whose} {per}, pass {mapping(header, ours)}. "
+    said += " ".join(f'For {whose}, write "{ours}" after the =.' for whose, ours in others)
+    return said + (
+        ' Give another period as in "per 24 months". Convert a rate per cycle or per '
+        "distance first."
+    ) * (not known)
 
 
 def _conversion(column: Column) -> str:

@@ -30,6 +30,8 @@ _NOT_TOTALS = {
     "max",
 }
 _MONEY = {"value", "cost", "price", "$", "€", "£", "usd", "eur", "gbp"}
+_COUNTED = {"removals", "failures", "usage", "consumption", "issues", "replacements", "ausfälle"}
+_OF_COUNTS = {"number", "no", "#", "qty", "fleet", "unscheduled", "unsched", "anzahl", "count"}
 _IMPLIED_UNITS = {
     "fpmh": "per million hours",
     "operatinghoursyear": "per year",
@@ -109,6 +111,7 @@ def _match_total(header: str, sheet: Sheet) -> Match | None:
     period = record_period(words(header))
     if period is None or "demand_rate" not in sheet.by_name:
         return None
+    period = period._replace(rest=_as_removals(period.rest))
     found = _match_words(period.rest, [], sheet)
     if found is None or found.column.kind != "rate":
         return None
@@ -119,6 +122,12 @@ def _match_total(header: str, sheet: Sheet) -> Match | None:
     own = _match_words([*period.rest, "per", "year"], [], sheet)
     unit = replace(period.unit, per=own.unit.per) if own and own.unit and period.unit else None
     return replace(found, unit=unit, is_total=True)
+
+
+def _as_removals(parts: list[str]) -> list[str]:
+    """Over a time that is past, "No. of failures" and "Usage" are counts of removals too."""
+    rest = [word for word in parts if word not in _OF_COUNTS]
+    return ["removals", *rest[1:]] if rest and rest[0] in _COUNTED else parts
 
 
 def counts_in_all(parts: list[str]) -> bool:
@@ -171,7 +180,11 @@ def _match_words(parts: list[str], remarks: list[list[str]], sheet: Sheet) -> Ma
             if column.is_text:
                 return Match(column, Unit(), spelling, FALLBACK if remark else sureness)
             places = [words(_IMPLIED_UNITS.get(spelling, "")), rest, *remarks]
-            unit = fitting_unit(restated_unit(places, column.kind), column, spelling)
+            unit = restated_unit(places, column.kind)
+            # An asset's hours are those in which it operates.
+            if column.name == "demand_rate" and unit and unit.per and unit.period == "hour":
+                column = sheet.by_name["failure_rate"]
+            unit = fitting_unit(unit, column, spelling)
             if unit is None and column.kind == "count":
                 return None
             return Match(column, unit, spelling, sureness, any_clash(places, column.kind))

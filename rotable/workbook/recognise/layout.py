@@ -10,6 +10,7 @@ from rotable.workbook.schema.column import Sheet
 from rotable.workbook.schema.qualifiers import Qualifier
 from rotable.workbook.values.units import Unit
 
+SAMPLED_ROWS = 500
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 100, 500
 _NO_UNIT = re.compile(r"[(\[]?\s*(|[-–—=_]+|n/?a|text|units?:?|uom|id)\s*[)\]]?", re.IGNORECASE)
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
@@ -43,6 +44,16 @@ class Layout:
     def length(self) -> int:
         """How many rows under the header hold anything."""
         return len(self.grid.rows) - self.body
+
+    def giving(self, *names: str) -> dict[int, Match]:
+        """By index, the columns that match these of ours."""
+        matches = enumerate(self.matches)
+        return {index: found for index, found in matches if found and found.column.name in names}
+
+    def sample(self, index: int) -> list[str]:
+        """What the first rows hold in a column, without the blanks."""
+        rows = self.grid.rows[self.body : self.body + SAMPLED_ROWS]
+        return [text for row in rows if (text := text_of(cell_at(row, index)))]
 
     @property
     def is_complete(self) -> bool:

@@ -79,7 +79,11 @@ def _rate_unit(header: str, parts: list[str], column: Column) -> Unit | None:
     unit = _stated("", period.rest, column)
     if unit is None or _is_per_unknown(period.rest):
         return None
-    return unit if unit.period else period.unit if counts_in_all(period.rest) else None
+    if unit.period:
+        return unit
+    # What was counted in a year is the fleet's, unless the header says whose it is.
+    is_fleets = column.name == "demand_rate" or whose(words(header))[0]
+    return period.unit if is_fleets and counts_in_all(period.rest) else None
 
 
 def _is_per_unknown(parts: list[str]) -> bool:

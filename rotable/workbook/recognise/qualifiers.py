@@ -13,6 +13,9 @@ _NUMBERING |= {"nummer", "numéro", "número", "numero", "di"}
 _OF_STOCK = {"stock", "stocks", "hand", "spares", "inventory", "soh", "qoh", "owned", "bestand"}
 _OF_STOCK |= {"store", "stores", "lager"}
 _COUNTING = {"qty", "quantity", "units", "pcs", "ea", "count", "menge", "anzahl"}
+_REPAIR = {"repair", "rep", "overhaul"}
+_WHERE = {"in", "at", "under", "out", "awaiting", "sent", "due", "pipeline", "loop", "wip"}
+_LOOP = {"shop", "vendor", "station", "for", "to", "from", "of", "no", "number", "#", "currently"}
 
 
 def _key(text: str, silent: set[str]) -> str:
@@ -42,7 +45,13 @@ def qualifier_of(header: str) -> Qualifier | None:
         for role in QUALIFIERS:
             if _key(text, _silent(role)) in _keys(role):
                 return role
-    return None
+    said = set(words(header))
+    in_repair = (
+        said & _REPAIR
+        and said & (_WHERE | _COUNTING)
+        and said <= _REPAIR | _WHERE | _COUNTING | _LOOP
+    )
+    return IN_REPAIR if in_repair else None
 
 
 def site_named(text: str, sites: Sequence[str]) -> tuple[str, bool]:

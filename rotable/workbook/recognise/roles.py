@@ -25,6 +25,16 @@ _HOLDS = {
     "Stock": "the spares that are owned today",
     "Structure": "the parts of each assembly",
 }
+_STOCK_WORDS = {
+    "inventory",
+    "spares",
+    "hand",
+    "holdings",
+    "stores",
+    "bestand",
+    "lagerbestand",
+    "lager",
+}
 _TELLING = {"Shops": {"servers"}, "Sites": {"assets", "parent"}, "Stock": {"site", "stock"}}
 """Beside the required columns, those that give a sheet away under another name."""
 
@@ -128,6 +138,7 @@ def _examine(
         return
     fits, telling = _fit(grid, sheet, vocabulary)
     holds_name = ours.removesuffix("s") in (word.removesuffix("s") for word in words(grid.name))
+    holds_name |= sheet.name == "Stock" and not _STOCK_WORDS.isdisjoint(words(grid.name))
     if fits and is_called(grid.name, sheet):
         roles.ours[sheet.name] = grid
         roles.own.remove(grid)

@@ -18,6 +18,7 @@ from rotable.workbook.recognise.qualifiers import qualifier_of
 from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import FORMAT_VERSION, Sheet
 from rotable.workbook.schema.qualifiers import QUALIFIERS, Qualifier
+from rotable.workbook.values.record_periods import record_period
 from rotable.workbook.values.units import Unit, any_clash, whose
 from rotable.workbook.values.words import key_of, words
 
@@ -91,8 +92,9 @@ class Vocabulary:
             column.kind == "hours" and own.unit and target.spelling == key_of(column.name)
         )
         spelling = own.spelling if target.spelling == key_of(column.name) else target.spelling
+        is_total = column.kind == "rate" and record_period(words(header)) is not None
         unit = _restated(target, header) if restated else own.unit
-        return Match(column, unit, spelling, MAPPED, own.clash, own.is_total and not restated)
+        return Match(column, unit, spelling, MAPPED, own.clash, is_total and not restated)
 
     def mark_used(self, header: str, sheet: Sheet) -> None:
         pair = self._pair(header)

@@ -46,7 +46,7 @@ ITEMS = Sheet(
             "Standard Cost, Std Cost, Item Cost, Part Cost, Spare Cost, Spare Price",
             unlike="repair overhaul exchange total extended ext sum annual stock inventory holding "
             "labour labor freight shipping centre center",
-            fallbacks="Unit Value, Cost Price, Standard Price, Std Price, Moving Price, Net Price, "
+            fallbacks="Unit Value, Cost Price, Standard Price, Std Price, Moving Price, "
             "Catalogue Price, Catalog Price, Acquisition Cost, Replacement Cost",
         ),
         Column(
@@ -178,6 +178,8 @@ ITEMS = Sheet(
             "The part number that succeeds this one. It takes over this one's history, and this "
             "one is not planned.",
             "still in use",
+            translations="Ersetzt Durch, Nachfolger, Nachfolgematerial, Remplacé Par, "
+            "Sustituido Por, Reemplazado Por, Sostituito Da, Vervangen Door",
             spellings="Superseded by, Superceded by, Superseding P/N, Superseding Part Number",
             lookalikes="Successor, New P/N, New Part Number, Replacement P/N",
             since=2,

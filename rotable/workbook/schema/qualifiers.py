@@ -56,6 +56,7 @@ PRICE_UNIT = Qualifier(
     "Price Unit, Pricing Unit, Price Per, Priced Per, Per, Price Basis, Price Base, Price Qty, "
     "Pricing Qty, Price Base Qty, Price per Qty, Cost Per, Cost Unit, Cost Basis, Costing "
     "Lot Size, "
+    "Units per Price, Qty per Price, Price For, "
     "PEINH, PE, Preiseinheit, Preis Pro, Preis Je, Unité de Prix, Base de Prix, Unidad de Precio, "
     "Cantidad Base, Unità di Prezzo, Prijseenheid",
 )
@@ -76,8 +77,26 @@ PACK = Qualifier(
     "Qty per Box, Case Qty, QUP, Unit Pack, VPE, Verpackungseinheit",
 )
 """The price may be a pack's, or one unit's."""
+REPLACES = Qualifier(
+    "replaces",
+    "Replaces, Supersedes, Supercedes, Superseded P/N, Superseded Part, Old P/N, Old Part, "
+    "Old Material, Previous P/N, Previous Part, Former P/N, Predecessor, Ersetzt, Vorgänger, "
+    "Alte Materialnummer, Remplace, Ancienne Référence, Sustituye A",
+)
 
-QUALIFIERS = (POSITION, LOCATION, BIN, BATCH, SERIAL, CONDITION, LEVEL, PRICE_UNIT, PACK, IN_REPAIR)
+QUALIFIERS = (
+    POSITION,
+    LOCATION,
+    BIN,
+    BATCH,
+    SERIAL,
+    CONDITION,
+    LEVEL,
+    PRICE_UNIT,
+    PACK,
+    IN_REPAIR,
+    REPLACES,
+)
 OF_FIGURES = (PRICE_UNIT, PACK, IN_REPAIR)
 """These change figures, and look like some of our columns."""
 OF_STOCK = (BIN, BATCH, SERIAL, CONDITION)

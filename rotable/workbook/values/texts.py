@@ -35,7 +35,7 @@ _YES_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "on", "ja", "oui", "sí",
 )
 
 
-_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d|\d{15}0+")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d\d?|\d{15}0+|[1-9]\d{4}[1-9]0{6,}")
 """A spreadsheet shows a long number in powers of ten, and keeps only 15 of its digits."""
 _FIGURE = re.compile(
     r"[-+(]?[$€£¥]? ?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?(?:[%$€£¥]|[A-Za-z]{1,6})?"

@@ -62,6 +62,15 @@ ASSET_WORDS = _set(
     "anlage flugzeug fahrzeug maschine avion véhicule éolienne aeronave vehículo vliegtuig"
 )
 _INSTALLED_WORDS = _set("unit part component item piece position")
+_NOT_ASSETS = _set(
+    "fleet site base plant farm park depot operator airline customer cycle landing start sortie "
+    "mission trip shift mile kilometre kilometer round shot ton tonne mwh gwh kwh working work "
+    "business man labour labor fiscal financial last past half removal failure repair engine apu"
+)
+_PER_WHAT = re.compile(
+    rf"(?:^| )(?:{'|'.join(sorted(_PER))})(?P<count> \d[\d,.^]*| million)?(?: installed| wind)? "
+    r"(?=(?P<noun>\w+))"
+)
 _FILLERS: dict[Kind, set[str]] = {
     "time": set(),
     "rate": {"failures", "removals", "demands", "units", "pcs", "ea", "rate"},
@@ -198,12 +207,35 @@ def _fullest(labels: Iterable[str]) -> str:
 def whose(parts: list[str]) -> tuple[Literal["", "asset", "unit"], list[str]]:
     """Take "per aircraft" or "per unit" out of the words."""
     text = re.sub(r"\ba / c\b", "aircraft", " ".join(parts))
-    for found in re.finditer(rf"(?:^| )(?:{'|'.join(_PER)}) (?:installed |wind )?(\w+)", text):
-        if found[1] in ASSET_WORDS or found[1] in _INSTALLED_WORDS:
-            rest = re.sub(r"^ (?:and|und|et|y)\b", " per", text[found.end() :])
-            per: Literal["asset", "unit"] = "asset" if found[1] in ASSET_WORDS else "unit"
-            return per, (text[: found.start()] + rest).split()
+    timed = not _PERIODS.keys().isdisjoint(parts)
+    for found in re.finditer(_PER_WHAT, text):
+        noun = found["noun"]
+        # One noun for a whole column of parts can only be the asset.
+        if noun in ASSET_WORDS | _INSTALLED_WORDS or (
+            timed and not found["count"] and _is_noun(noun)
+        ):
+            rest = re.sub(r"^ (?:and|und|et|y)\b", " per", text[found.end("noun") :])
+            kept = text[: found.end("count") if found["count"] else found.start()]
+            return "unit" if noun in _INSTALLED_WORDS else "asset", (kept + rest).split()
     return "", parts
+
+
+def _is_noun(word: str) -> bool:
+    known = (
+        _PERIODS,
+        _OPERATING,
+        _MULTIPLES,
+        _REMARKS,
+        _PER,
+        _PIECES,
+        _FILLERS["rate"],
+        _NOT_ASSETS,
+    )
+    return (
+        len(word) > 2
+        and word.isalpha()
+        and not any(word.removesuffix("s") in each or word in each for each in known)
+    )
 
 
 def _timed(parts: list[str], kind: Kind) -> Unit | None:

@@ -20,6 +20,7 @@ _PER_YEAR = re.compile(r"\bp\. ?a\b\.?|/ ?a\b(?!/)", re.IGNORECASE)
 _PER_POWER = re.compile(r"(?:[x×*] ?)?(?:10\^?|1?e)[-−⁻]0?([369³⁶⁹]) ?(?:/|per\b)", re.IGNORECASE)
 """A rate in 10^-6/h is one per 10^6 h."""
 _FOOTNOTE = re.compile(r"(?<=[A-Za-z)\] ])⁽?[⁰¹²³⁴-⁹]+[⁾)]?$")
+_SHORT_YEAR = re.compile(r"(?<!\d)['’](\d\d)\b")
 UNIT_WORDS = ("unit", "units", "uom")
 _SILENT = {"mean", "avg", "average", "of", "the", "per", "/"}
 
@@ -27,12 +28,17 @@ _SILENT = {"mean", "avg", "average", "of", "the", "per", "/"}
 def words(text: str) -> list[str]:
     """Lower-case words, numbers and the signs that carry meaning."""
     text = (
-        _PER_YEAR.sub(" per year", _PER_POWER.sub(_per_power, _FOOTNOTE.sub("", tidy(text))))
+        _PER_YEAR.sub(" per year", _PER_POWER.sub(_per_power, _marks_spelled(tidy(text))))
         .replace("⁶", "^6")
         .replace("⁹", "^9")
         .replace("³", "^3")
     )
     return _WORD.findall(_CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).casefold())
+
+
+def _marks_spelled(text: str) -> str:
+    """Without the mark of a footnote, and with '23 as 2023."""
+    return _SHORT_YEAR.sub(r" 20\1", _FOOTNOTE.sub("", text))
 
 
 def _per_power(found: re.Match[str]) -> str:

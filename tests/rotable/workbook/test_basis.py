@@ -28,6 +28,9 @@ def rated(header, value=6, columns=None, **settings):
     [
         ("Removals FY23", 6),
         ("2023 demand", 6),
+        ("No. of failures '23", 6),
+        ("Failure rate (per compressor per year)", 60),
+        ("Removals per 1000 aircraft hours", 60 * 8.76),
         ("Removals (2021-2023)", 2),
         ("Removals 2022/23", 6),
         ("Removals last 24 months", 3),
@@ -71,7 +74,8 @@ def test_so_does_a_mapped_one(header, ours, failures):
         ("Removals 2022-2023", "demand_rate"),
         ("Removals 2024 YTD", "demand_rate"),
         ("Removal rate 2023", "failure_rate"),
-        ("Faults per widget per year", "failure_rate"),
+        ("Faults per landing", "failure_rate"),
+        ("Failures 2023", "failure_rate"),
         ("Life in cycles", "mtbf"),
     ],
 )
@@ -143,3 +147,9 @@ def test_a_flag_survives_the_shell(header):
     flag = mapping(header, "unit_cost")
     assert shlex.split(flag) == ["--column", f"{header}=unit_cost"]
     assert "$k" not in flag or "'" in flag
+
+
+@pytest.mark.parametrize("title", ["Prices are per 100 pieces", "Failure rates per turbine"])
+def test_a_basis_in_a_title_is_not_ignored_quietly(title):
+    rows = [[title], ["item", "Price", "Failure rate", "TAT"], ["A1", 100, 0.01, 5]]
+    assert said(load(book(rows)), title, "to that header")

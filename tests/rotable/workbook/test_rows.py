@@ -228,3 +228,53 @@ def test_a_successor_takes_over_the_parts_of_the_old_assembly():
 )
 def test_a_row_that_may_not_count_as_it_stands_is_named(columns, expected):
     assert said(load(book(parts(**columns))), "row 3 (P2)", expected)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"WBS": ["1", "1.1"]},
+        {"Indenture": ["B", "C"]},
+        {"Level 1": ["x", ""], "Level 2": ["", "x"]},
+        {"item": ["P1", "   P2 "]},
+        {"description": ["Pump", ". Seal"]},
+        {"NHA": ["", "P1"]},
+    ],
+)
+def test_other_ways_to_show_levels(columns):
+    fleet = load(book(parts(demand_rate=[0.4, 0.1], **columns)))
+    assert (fleet.part.tolist(), fleet.cause_share.tolist()) == ([1], [0.25])
+
+
+@pytest.mark.parametrize("columns", [{"Supersedes": ["", "P1"]}, {"Ersetzt durch": ["P2", ""]}])
+def test_other_ways_to_name_a_successor(columns):
+    assert load(book(parts(**columns))).items == ("P2",)
+
+
+def test_a_column_that_names_other_items_is_not_ignored_quietly():
+    assert said(load(book(parts(Alternate=["P2", "P1"]))), '"Alternate" names other items')
+
+
+def test_an_items_total_in_a_stock_report_is_not_added():
+    text = "P/N | Qty | Bin \n P1 | 1 | a \n P1 | 3 | b \n P1 | 4 | Total"
+    assert load(stocked(text)).stock.tolist() == [[4], [0]]
+
+
+def test_a_turnaround_time_beats_an_mttr():
+    rows = parts(1, without=["repair_time"], **{"MTTR (h)": 4, "TAT (days)": 30})
+    assert load(book(rows)).repair_time.tolist() == [[30]]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        book(parts(Menge=["a", 1.5])),
+        book(parts(**{"Price basis": [2023, 2024]})),
+        book(parts(Per=["box", 1.5])),
+        book(More=parts(item=["P2", "P3"], unit_cost=200)),
+    ],
+)
+def test_what_cannot_be_used_leaves_the_fleet_as_it_is_and_is_said(source):
+    fleet = load(source)
+    assert (fleet.unit_cost.tolist(), fleet.quantity.tolist()) == ([100, 200], [1, 1])
+    assert fleet.source.guesses
