@@ -9,7 +9,7 @@ from metric.shops.solver import ShopSolver
 from queues.numerics.erlang import erlang_c
 
 _BUSY = 0.75
-_PAIRED_ALONE, _PAIRED_AMONG_MANY = 0.005, 0.03
+_PAIRED_ALONE, _PAIRED_AMONG_OTHERS = 0.005, 0.03
 """The waiting jobs that pairs may add to a busy shop, per asset. Several shops' errors offset."""
 
 
@@ -35,7 +35,9 @@ def reasons_to_simulate(fleet: Fleet, shops: ShopSolver) -> list[str]:
 
 
 def _paired(fleet: Fleet, shops: ShopSolver) -> bool:
-    allowed = min(_PAIRED_ALONE * len(shops.members), _PAIRED_AMONG_MANY) * fleet.assets.sum()
+    allowed = (
+        _PAIRED_AMONG_OTHERS if len(shops.members) > 1 else _PAIRED_ALONE
+    ) * fleet.assets.sum()
     for shop in shops.batches.pairs:
         servers, load = fleet.shops[shop].servers or 0, shops.network.flow.load[shop]
         if _BUSY * servers < load < servers:

@@ -1,8 +1,7 @@
 """`rotable check`: how a workbook was understood, and everything that is wrong with it."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 

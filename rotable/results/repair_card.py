@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from metric.fleet.need import need_score
 
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import flow
+from metric.fleet.need import need_score
 from rotable.results.rules import by_need_shops
 
 HOW_TO_READ = (

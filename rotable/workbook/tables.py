@@ -14,7 +14,6 @@ from rotable.workbook.history.building import with_successors
 from rotable.workbook.history.finding import find_records
 from rotable.workbook.history.records import Records
 from rotable.workbook.parse.essentiality import apply_codes, with_codes
-from rotable.workbook.recognise.type_columns import move_type_columns
 from rotable.workbook.parse.filling import fill_table
 from rotable.workbook.parse.readings import reading_of
 from rotable.workbook.parse.table import Table
@@ -22,6 +21,7 @@ from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.local_shares import move_local_shares
 from rotable.workbook.recognise.newer_names import without_own_use
 from rotable.workbook.recognise.roles import AS_GIVEN, Roles
+from rotable.workbook.recognise.type_columns import move_type_columns
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, SITES, STOCK, TABLES
 

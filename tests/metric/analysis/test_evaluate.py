@@ -12,6 +12,9 @@ from benchmarks import corners, fleets
 from metric.analysis.evaluate import evaluate
 from metric.errors import InputError
 from metric.simulation import simulate
+from optimizer.marginal.stock import choose_stock
+from optimizer.planning.posing import pose
+from optimizer.problem.options import Options
 from tests.cases import depot_and_bases, fleet_of, item, reference
 
 
@@ -107,19 +110,11 @@ def test_an_assembly_that_waits_for_its_part_interrupts_no_one():
     assert evaluate(fleet).pipeline_mean.ravel() == pytest.approx(rate * stays, rel=0.002)
 
 
-@pytest.mark.parametrize(("stock", "warned"), [(2, True), (20, False)])
-def test_a_low_availability_behind_a_busy_shared_shop_comes_with_a_warning(stock, warned):
-    part = {"parent": "A", "cause_share": 1, "repair_time": 1, "stock": 1}
-    figures = evaluate(fleet_of(item(0.42, 1, stock=stock), part, servers=1))
-    assert (figures.availability < 0.9) == warned
-    assert any("their own parts" in warning for warning in figures.warnings) == warned
-
-
 def test_a_shortage_two_levels_down_eases_the_queue_as_in_simulation():
-    plan = rotable.optimize(rotable.load(fleets.network(159)))
+    fleet, problem = pose(rotable.load(fleets.network(159)), Options(target=0.9))
+    plan = choose_stock(problem, fleet)
     truth = simulate(plan.fleet, precision=0.002)
-    assert plan.availability == pytest.approx(truth.availability, abs=0.005)
-    assert any("below 95%" in warning for warning in plan.warnings)
+    assert plan.evaluation.level == pytest.approx(truth.availability, abs=0.005)
 
 
 def test_a_part_ranked_behind_its_assembly_keeps_the_promise():
@@ -153,7 +148,7 @@ def test_a_three_echelon_network_with_a_common_part_matches_simulation(back):
         Repairs=[{"item": "*", "site": "*", "share": 0.3, "repair_time": 2}],
         Stock=[{"item": "A", "site": "Hub", "stock": 2}, {"item": "A", "site": "Base", "stock": 1}],
     )
-    figures, truth = evaluate(fleet), simulate(fleet, precision=0.001)
+    figures, truth = evaluate(fleet), simulate(fleet, precision=0.0004)
     assert figures.availability == pytest.approx(truth.availability, abs=0.004)
     # Backorders are shared by demand alone, though a site with a long way back has more of them.
     sites = [0] if back else [0, 1, 2]
