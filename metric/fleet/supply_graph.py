@@ -111,7 +111,7 @@ def remembered(function: F) -> F:
 
     @wraps(function)
     def remembering(network: SupplyGraph, *more: Hashable) -> Any:
-        if (key := (function, *more)) not in network.memo:
+        if (key := (remembering, *more)) not in network.memo:
             network.memo[key] = function(network, *more)
         return network.memo[key]
 

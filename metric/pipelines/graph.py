@@ -10,7 +10,7 @@ NODE = record(
     rate_variance="f8",
     miss="f8",  # the chance that a unit on hand does not serve a given failure
     in_grace="f8",  # the mean demand within one grace time
-    variability="f8",  # of the turnaround time, from 0 for fixed to 1 for exponential
+    variability="f8",  # the squared coefficient of variation of the turnaround time
     first_unfilled="i8",  # its stretch of `Graph.unfilled`, if it has one
     end_unfilled="i8",
 )

@@ -79,12 +79,12 @@ def _nodes(network: SupplyGraph) -> Records:
     nodes["vmr"], nodes["rate_variance"] = network.vmr, network.rate_cv**2
     demand = np.bincount(network.holder, network.demand, size)
     # A unit on hand is no use if it lies at another site, or if one ahead in the burst takes it.
-    at_hand = np.bincount(network.holder, network.demand**2, size) / (demand**2 + 1e-300)
-    pooled = np.bincount(network.holder, minlength=size) > 1
-    nodes["miss"] = 1 - np.where(pooled, at_hand, 1) * 2 / (network.vmr + 1)
+    share, slow = network.demand / demand[network.holder], network.fleet.rules.loan_time > 0
+    elsewhere = np.bincount(network.holder, share * (1 - share) * slow[network.site], size)
+    nodes["miss"] = 1 - (1 - elsewhere) * 2 / (network.vmr + 1)
     nodes["in_grace"] = network.fitted * demand * network.fleet.grace_time[network.item]
     waits = np.diff(network.suppliers.indptr) > 0
-    nodes["variability"] = np.clip(turnaround(network).variability, 0.3 * waits, 1)
+    nodes["variability"] = np.maximum(turnaround(network).variability, 0.3 * waits)
     nodes["first_unfilled"], nodes["end_unfilled"] = (
         exact.unfilled_start[:-1],
         exact.unfilled_start[1:],

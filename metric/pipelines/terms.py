@@ -94,19 +94,19 @@ def _overdue(
     """Thin the pipeline to the orders that are older than the grace time g.
 
     With x on order, Robbins's formula x P(x) / (λ P(x − 1)) gives the turnaround time T. An order
-    is then overdue with the chance 1 − g / T if T is fixed, which is exact for a Poisson pipeline,
-    and exp(−g / T) if it is exponential.
+    is then overdue with the chance E[(T − g)⁺] / E[T], with T lognormal. For a fixed time that is
+    1 − g / T, and exact for a Poisson pipeline.
     """
-    size = low + len(chance)
+    size, spread = low + len(chance), math.sqrt(2 * math.log1p(variability)) + 1e-12
     for k in range(size):
         out[k] = 0.0
     for j in range(len(chance)):
         count, pair = low + j, min(max(j, 1), len(chance) - 1)
-        late = 0.0
-        if pair > 0 and chance[pair] > 0:
-            ratio = in_grace * chance[pair - 1] / ((low + pair) * chance[pair])
-            steady = max(1 - variability, 1e-3)
-            late = max(1 - steady * ratio, 0.0) ** (1 / steady)
+        ratio = in_grace / max(low + pair, 1)
+        if pair > 0:
+            ratio *= (chance[pair - 1] + 1e-100) / (chance[pair] + 1e-100)
+        score = math.log(ratio) / spread
+        late = max(math.erfc(score - spread / 4) - ratio * math.erfc(score + spread / 4), 0.0) / 2
         first, cells = counts.from_moments(count * late, count * late * (1 - late), row)
         for k in range(cells):
             out[min(first + k, size - 1)] += chance[j] * row[k]

@@ -105,7 +105,7 @@ class ShopSolver:
         members = self.members[shop]
         if self._method not in ("auto", "exact") or len(members) > _JOINT_CLASSES:
             return False
-        if self._variability(shop):
+        if self._variability(shop) or self._fleet.grace_time.any():
             return False
         affected = self.network.downstream[members].indices
         return len(np.unique(affected)) == len(affected)

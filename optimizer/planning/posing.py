@@ -15,7 +15,7 @@ from optimizer.marginal.stock import Problem
 from optimizer.planning.owned_stock import owned_totals
 from optimizer.problem.goal import Goal, limits
 from optimizer.problem.options import Options
-from optimizer.shops.choice import with_stable_servers
+from optimizer.shops.choice import with_servers, with_stable_servers
 
 _BUSIEST_START = 0.97
 
@@ -26,6 +26,8 @@ def pose(fleet: Fleet, options: Options) -> tuple[Fleet, Problem]:
     if options.keep_stock or options.move_stock:
         # Like its stock, the servers that an earlier plan bought are owned by now.
         fleet = replace(fleet, shops=tuple(replace(s, added_servers=0) for s in fleet.shops))
+    for shop, servers in options.least_servers:
+        fleet = with_servers(fleet, shop, max(servers, fleet.shops[shop].servers or 0))
     load = flow(fleet).load
     if options.servers:
         running = load * expected if fleet.rules.idle_when_down else load

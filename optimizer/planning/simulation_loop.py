@@ -27,6 +27,8 @@ _MARGIN = 0.5
 """The rounds aim this many half-widths past the goal, so that the fresh run mostly confirms it."""
 _FIRST_LOOK = 3
 """The first round's interval is this many times as wide, since its plan is seldom kept."""
+_NO_RESPONSE = 0.01
+"""Far from the goal, an elasticity below this shows that stock is not what holds the fleet back."""
 _NEW_PRIORITIES = 0.25
 """After a step this large, the shops are chosen again too."""
 _FIGURES: dict[int, Figure] = {UNFILLED: "fill_rate", BACKORDERS: "backorders"}
@@ -53,8 +55,11 @@ class SimulationLoop:
             effort = tried[0].figures.effort if tried else None
             tried.append(latest := self._simulate(plan, 0, _round(progress, number), effort))
             steps = latest.steps(self._margin + max(number - _ROUNDS, 0))
-            steps[0] /= _response(last, latest)
+            response = _response(last, latest)
+            steps[0] /= np.clip(response, 0.3, 2)
             met = any(not each.misses().any() for each in tried)
+            if response < _NO_RESPONSE and steps[0] < -1 and not met:
+                break
             if _is_close(latest, steps) or number >= (_ROUNDS if met else _MOST_ROUNDS):
                 self._settled = any(_is_close(each, each.steps(self._margin) / 3) for each in tried)
                 break
@@ -144,7 +149,7 @@ def _response(before: SimulatedPlan, after: SimulatedPlan) -> float:
     moved = float(np.log(after.analysed[0] / before.analysed[0]))
     if abs(moved) < 0.15 or min(after.simulated[0], before.simulated[0]) <= 0:
         return 1.0
-    return float(np.clip(np.log(after.simulated[0] / before.simulated[0]) / moved, 0.3, 2))
+    return float(np.log(after.simulated[0] / before.simulated[0]) / moved)
 
 
 def _round(progress: Progress, number: int) -> Progress:

@@ -35,6 +35,8 @@ class Options:
     servers: bool = False
     time_limit: float | None = None
     seed: int = 0
+    least_servers: tuple[tuple[int, int], ...] = ()
+    """Shops, each with the servers that the plan must bring it up to."""
 
     def __post_init__(self) -> None:
         problems = []

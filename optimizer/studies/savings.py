@@ -45,7 +45,7 @@ def floor_costs(result: PlanSearchResult, progress: Progress = silent) -> FloorC
 
     def without(dropped: Bools) -> tuple[float, Bools]:
         """The saving, and the floors that the cheaper plan misses."""
-        eased = replace(goal, floors=np.where(dropped, 0, goal.floors))
+        eased = replace(goal, floors=np.where(dropped, -1.0, goal.floors))
         start = plan.posed_as(replace(plan.problem, goal=eased))
         start = replace(start, prices=replace(plan.prices, floors=plan.prices.floors * ~dropped))
         found = better(start, choose_stock(start.problem, plan.model.fleet, start))

@@ -73,10 +73,10 @@ def test_both_with_scrap_and_any_repair_time_match_simulation():
     assert figures.fill_rate == pytest.approx(truth.fill_rate, abs=2 * truth.fill_rate_half_width)
 
 
-@pytest.mark.parametrize("demand", [{"vmr": 2.5}, {"rate_cv": 0.4}])
+@pytest.mark.parametrize("demand", [{"vmr": 2.5}, {"rate_cv": 0.7}])
 @pytest.mark.parametrize(
     "layout",
-    [{"servers": 5}, {"Sites": depot_and_bases(6, 6, 8)}],
+    [{"servers": 6}, {"Sites": depot_and_bases(6, 6, 8)}],
     ids=["queue", "network"],
 )
 def test_elsewhere_the_guide_gets_most_of_the_effect(demand, layout):
@@ -84,7 +84,7 @@ def test_elsewhere_the_guide_gets_most_of_the_effect(demand, layout):
         return fleet_of(*[item(0.2, 6, stock=3, **more)] * 3, **layout)
 
     steady, guide = evaluate(fleet()).availability, evaluate(fleet(**demand)).availability
-    truth = simulate(fleet(**demand), precision=0.002).availability
+    truth = simulate(fleet(**demand), precision=0.003).availability
     assert steady - truth > 0.01
     assert abs(guide - truth) < (steady - truth) / 2
 

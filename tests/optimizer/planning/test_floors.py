@@ -101,7 +101,7 @@ def test_each_floor_costs_what_a_plan_without_it_saves():
 
 def test_sharing_shelves_saves_what_planning_each_type_alone_adds():
     assets = [{"asset_type": name, "site": "Main", "assets": 5} for name in ("Old", "New")]
-    goal = Options(target_fill_rate=0.95)
+    goal = Options(target_fill_rate=0.97)
     shared = optimize(fleet_of(item(0.4, 5), Sites=[{"site": "Main"}], Assets=assets), goal)
-    # P(N < 6) and P(N < 4) are the first above 0.95 for Poisson means of 2 and 1.
+    # P(N < 6) and P(N < 4) are the first above 0.97 for Poisson means of 2 and 1.
     assert (shared.fleet.cost, sharing_saving(shared)) == (6, 2)
