@@ -1,7 +1,19 @@
-"""How long `queues.solve` takes, beside the most-queue library on the shops that both solve."""
+"""How long `queues.solve` takes, beside another installation and the most-queue library.
 
+    python -m benchmarks.queue_speed [the other environment's python]
+
+Times are the least CPU time of some runs, and include building the `Queue`. The programs take
+turns, so that a busy machine slows them alike.
+"""
+
+import json
+import os
+import subprocess
+import sys
 import time
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from most_queue.random.map_ph import MAPParams, PHParams
@@ -9,20 +21,46 @@ from most_queue.theory.matrix.map_phc import MapPhCCalc
 from most_queue.theory.priority.preemptive.mmn_2cls_pr_busy_approx import MMnPR2ClsBusyApprox
 from threadpoolctl import threadpool_limits
 
-from queues import Coxian, Queue, solve
+from queues import Coxian, Queue
 from tests.queues.multi_class_shops import reference, shop
 
 LOAD = 0.87
+MOST_RUNS, SECONDS = 40, 1.0
+TIMER = Path(__file__).with_name("queue_timer.py")
 
 
-def timed(run, repeats=7):
-    """The least CPU time of a few runs, in milliseconds, and the result."""
-    times = []
-    while len(times) < 2 or (len(times) < repeats and sum(times) < 2):
-        start = time.process_time()
-        result = run()
-        times.append(time.process_time() - start)
-    return 1000 * min(times), result
+def timer(python, path, cleanup):
+    """A function that times one solve in that Python, with `path` searched first for `queues`."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    environment = os.environ | {"PYTHONPATH": path}
+    process = cleanup.enter_context(
+        subprocess.Popen([python, "-P", TIMER], env=environment, **pipes)
+    )
+
+    def timed(*solve):
+        print(json.dumps(solve), file=process.stdin, flush=True)
+        return json.loads(process.stdout.readline())
+
+    return timed
+
+
+def described(queue):
+    keys = ("arrival_rate", "mean_time", "priority")
+    described = {"servers": queue.servers, "discipline": queue.discipline}
+    if queue.arrivals is None:
+        return described | {key: getattr(queue, key).tolist() for key in keys}
+    coxians = {"service": queue.service[0], "arrivals": queue.arrivals}
+    return described | {key: (time.rates, time.proceed) for key, time in coxians.items()}
+
+
+def in_turns(runs):
+    """For each of `runs`, its quickest answer, which starts with its seconds."""
+    rounds = []
+    while len(rounds) < 3 or (
+        len(rounds) < MOST_RUNS and sum(a[0] for answers in rounds for a in answers) < SECONDS
+    ):
+        rounds.append([run() for run in runs])
+    return [min(answers) for answers in zip(*rounds, strict=True)]
 
 
 def their_phase_type(servers, arrivals, service):
@@ -64,41 +102,52 @@ def made_up_shop(servers, classes, discipline, ranks=2):
     return shop(servers, LOAD, times, 1 + np.arange(classes) % ranks, discipline, mix)
 
 
-def alone():
-    yield "5 classes, 9 servers", shop(9, LOAD, [1, 2, 4, 8, 16], discipline="fcfs"), "exact"
-    engine_shops = {queue.discipline: queue for queue, _ in reference("engine-shop-queues")[::-1]}
-    for discipline, queue in engine_shops.items():
-        yield f"engine shop, 23 classes, {discipline}", queue, "workload"
-    for servers, classes in ((1, 20), (2, 20), (14, 500), (25, 500), (500, 2000)):
-        for discipline in ("fcfs", "preemptive", "non-preemptive"):
-            name = f"{classes} classes, k = {servers}, {discipline}"
-            method = "quadrature" if discipline == "fcfs" else "workload"
-            yield name, made_up_shop(servers, classes, discipline), method
-    for discipline in ("preemptive", "non-preemptive"):
-        name = f"500 in 3 ranks, k = 14, {discipline}"
-        yield name, made_up_shop(14, 500, discipline, 3), "workload"
-
-
-def main():
-    print(
-        f"{'CPU ms':34}{'method':>11}{'ours':>8}{'most-queue':>12}{'ratio':>7}{'means differ':>14}"
-    )
+def cases():
+    """Each shop's name, queue, method and detail, and most-queue's solve if it has one."""
     for name, queue, theirs in comparisons():
-        their_time, stay = timed(theirs)
-        for method in ("auto", "workload")[: len(queue.ranks)]:
-            our_time, result = timed(partial(solve, queue, method))
-            differ = abs(result.mean / (queue.arrival_rate.sum() * stay) - 1)
-            print(
-                f"{name:34}{result.method:>11}{our_time:8.1f}{their_time:12.1f}"
-                f"{their_time / our_time:7.1f}{differ:14.0e}"
+        yield name, queue, "auto", "full", theirs
+    for discipline in ("preemptive", "non-preemptive"):
+        for servers, times in ((9, [1, 2]), (15, [1, 2]), (8, [1, 2, 4]), (15, [1, 2, 4])):
+            queue = shop(servers, LOAD, times, [1, 2, 2][: len(times)], discipline)
+            if (servers, discipline) != (9, "preemptive"):
+                name = f"{len(times)} {discipline} classes, {servers} servers"
+                yield name, queue, "auto", "full", None
+    engine_shops = {queue.discipline: queue for queue, _ in reference("engine-shop-queues")[::-1]}
+    large = {f"engine shop, 23 classes, {name}": queue for name, queue in engine_shops.items()}
+    for servers, classes, ranks in ((1, 20, 2), (14, 500, 2), (14, 500, 3), (500, 2000, 2)):
+        for discipline in ("preemptive", "non-preemptive"):
+            name = f"{classes} in {ranks} ranks, k = {servers}, {discipline}"
+            large[name] = made_up_shop(servers, classes, discipline, ranks)
+    for name, queue in large.items():
+        yield name, queue, "workload", "moments", None
+
+
+def their_timing(theirs, queue):
+    start = time.process_time()
+    stay = theirs()
+    return time.process_time() - start, "", stay * queue.arrival_rate.sum()
+
+
+def main(other=None):
+    print(f"{'CPU ms':45}method    ours   other  ratio  most-queue  ratio  means differ")
+    with ExitStack() as cleanup:
+        timers = [timer(sys.executable, str(TIMER.parents[1]), cleanup)]
+        timers += [timer(other, "", cleanup)] if other else []
+        for name, queue, method, detail, theirs in cases():
+            runs = [partial(timed, described(queue), method, detail) for timed in timers]
+            (seconds, used, mean), *others = in_turns(runs)
+            others += [None] * (not other)
+            others.append(theirs and in_turns([partial(their_timing, theirs, queue)])[0])
+            cells = "".join(
+                f"{1000 * found[0]:{width}.1f}{found[0] / seconds:7.1f}"
+                if found
+                else " " * (width + 7)
+                for found, width in zip(others, (8, 12), strict=True)
             )
-    print()
-    for name, queue, method in alone():
-        print(
-            f"{name:42}{method:>11}{timed(partial(solve, queue, method, detail='moments'))[0]:8.1f}"
-        )
+            differ = max((abs(found[2] / mean - 1) for found in others if found), default=0)
+            print(f"{name:42}{used:>9}{1000 * seconds:8.1f}{cells}{differ:14.0e}", flush=True)
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main()
+        main(*sys.argv[1:])

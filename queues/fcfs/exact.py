@@ -1,6 +1,7 @@
 """The exact solution of a first-come-first-served shop with many classes."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from queues.numerics.thinning import (
     with_started,
 )
 from queues.runtime.arrays import Floats
+
+_SHORT = 5000
 
 
 def exact_fcfs(queue: Queue, detail: Detail = "full") -> QueueResult:
@@ -59,6 +62,7 @@ def exact_fcfs(queue: Queue, detail: Detail = "full") -> QueueResult:
     )
 
 
+@lru_cache(maxsize=4)
 def exact_fcfs_seconds(queue: Queue, detail: Detail = "full") -> float:
     """About how long `exact_fcfs` takes; inf where it does not apply or would not fit."""
     if not queue.poisson or len(queue.ranks) > 1 or not 0 < queue.utilisation < 1:
@@ -69,8 +73,12 @@ def exact_fcfs_seconds(queue: Queue, detail: Detail = "full") -> float:
         return math.inf
     if seconds == math.inf:
         return seconds
-    reach = decay_rates(queue)
-    cells, (length,) = reach.joint_cells(detail), reach.rank_lengths(1e-12)
+    # A short queue costs too little to be worth a closer look.
+    residual = float(queue.arrival_rate.sum() * (queue.mean_time * (1 + queue.scv)).max())
+    cells, length = 0.0, queue.servers + 30 * (1 + residual / (queue.servers - queue.load))
+    if detail == "joint" or length > _SHORT or not queue.exponential:
+        reach = decay_rates(queue)
+        cells, (length,) = reach.joint_cells(detail), reach.rank_lengths(1e-12)
     seconds += 1e-7 * length + 1e-10 * length * min(states, 50) ** 2
     if detail != "moments":
         seconds += queue.classes * 2e-4 + 3e-8 * (length + 30 * queue.classes) * (queue.servers + 1)

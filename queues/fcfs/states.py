@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import gammaln
@@ -75,7 +75,7 @@ class FcfsStates:
     @cached_property
     def in_work(self) -> Ints:
         """`[state, kind]`: the numbers in work, over the states of `free` and then of `tail`."""
-        return np.concatenate([self._by_kind(busy) for busy in range(len(self.free) + 1)])
+        return self._by_kind(*range(len(self.free) + 1))
 
     def by_class(self, busy: int) -> tuple[Ints, Floats]:
         """The mixes `[mix, class]` that can be in work, and their chances `[state, mix]`."""
@@ -85,9 +85,9 @@ class FcfsStates:
         matches = state_index(in_work)[:, None] == state_index(kinds)
         return mixes, matches * np.exp(ways + mixes @ np.log(self.within))
 
-    def _by_kind(self, busy: int) -> Ints:
+    def _by_kind(self, *busy: int) -> Ints:
         of_kind = np.eye(self.phase_kind[-1] + 1, dtype=np.int64)[self.phase_kind]
-        return server_states(busy, len(self.phase_kind)) @ of_kind
+        return np.concatenate([server_states(n, len(of_kind)) for n in busy]) @ of_kind
 
 
 def waiting_time(tail: Modes | _Geometric, pace: float) -> WaitingTime:
@@ -137,6 +137,7 @@ def states_seconds(queue: Queue) -> tuple[float, int]:
     return min(by_modes, by_matrix) if queue.exponential else by_matrix, states
 
 
+@lru_cache(maxsize=256)
 def _seconds(servers: int, phases: int) -> tuple[float, float]:
     """By eigenmodes, and by the matrix-geometric method."""
     sizes = np.array([state_count(busy, phases) for busy in range(servers + 1)], dtype=float)
@@ -148,6 +149,7 @@ def _seconds(servers: int, phases: int) -> tuple[float, float]:
     return by_modes, 3e-3 + 2e-4 * servers + 2.5e-9 * states**3 + 2e-10 * cubes + 3e-8 * squares
 
 
+@lru_cache(maxsize=4)
 def repair_kinds(queue: Queue) -> tuple[Ints, Ints]:
     """One class of each kind of repair time, and each class's kind."""
     marks = np.round(np.log(queue.mean_time / queue.mean_time.max()), 12)
@@ -156,7 +158,8 @@ def repair_kinds(queue: Queue) -> tuple[Ints, Ints]:
         coxian = [coxians[time] for time in queue.service or ()] or np.zeros(queue.classes)
         skewness = np.where(np.isnan(queue.skewness), 2 * np.sqrt(queue.scv), queue.skewness)
         marks = np.column_stack([marks, queue.scv, skewness, coxian])
-    _, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+    axis = None if queue.exponential else 0
+    _, first, kind = np.unique(marks, axis=axis, return_index=True, return_inverse=True)
     return first, kind.ravel()
 
 

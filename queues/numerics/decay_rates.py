@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit, pdtrik
@@ -63,6 +64,7 @@ class DecayRates:
         return math.exp(log_cells) if log_cells < math.log(MAX_CELLS) else math.inf
 
 
+@lru_cache(maxsize=4)
 def decay_rates(queue: Queue) -> DecayRates:
     """Those of one server as fast as all together, with gamma repair times (Cramér's exponent)."""
     scv = np.maximum(queue.scv, 1e-3)

@@ -29,6 +29,3 @@ def erlang_c(servers: float, load: float) -> float:
     0.3333
     """
     return max(math.exp(log_erlang_c(servers, load)) if load > 0 else 0.0, 1e-300)
-
-
-all_busy = erlang_c

@@ -56,9 +56,8 @@ def evaluate(series: Floats, points: Complexes) -> Complexes:
     """`[*point, …]`: the power series `series[power, …]` at each of `points`."""
     table = powers(np.ravel(points), len(series))
     flat = series.reshape(len(series), -1)
-    values = np.ascontiguousarray(table.real) @ flat + 1j * (
-        np.ascontiguousarray(table.imag) @ flat
-    )
+    # One real product gives both parts: a complex one would take twice the work.
+    values: Complexes = (flat.T @ np.ascontiguousarray(table.T).view(float)).view(complex).T
     return values.reshape(*np.shape(points), *series.shape[1:])
 
 

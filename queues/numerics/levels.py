@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.linear import inverse
+from queues.numerics.linear import inverse, solved
 from queues.runtime.arrays import Floats
 
 _NEGLIGIBLE = 1e-4
@@ -93,7 +93,7 @@ def stationary_vector(generator: Floats, mass: Floats | None = None) -> Floats:
     pace[pace == 0] = 1.0
     balance /= pace[:, None]
     balance[:, 0] = weights * pace.min() / pace
-    chances: Floats = inverse(balance)[0] / pace
+    chances: Floats = solved(balance.T, np.eye(1, len(balance))[0]) / pace
     return chances / float(chances @ weights)
 
 

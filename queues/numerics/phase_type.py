@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -28,12 +29,12 @@ class PhaseType:
     def phases(self) -> int:
         return len(self.start)
 
-    @property
+    @cached_property
     def exit(self) -> Floats:
         """The rate of finishing from each phase."""
         return np.asarray(np.maximum(-self.generator.sum(axis=1), 0.0))
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float(self.moments(1)[0])
 

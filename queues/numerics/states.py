@@ -71,11 +71,11 @@ def move_block(busy: int, generator: Floats) -> Floats:
 
     With `generator = outer(exit, start)` it is the block of a finish followed at once by a start.
     """
-    phases = len(generator)
-    block: Floats = np.diag(np.asarray(server_states(busy, phases) @ np.diag(generator), float))
-    origin, target = np.nonzero(generator - np.diag(np.diag(generator)))
-    if busy and len(origin):
-        index = with_one_more(busy - 1, phases)
-        movers = server_states(busy - 1, phases)[:, origin] + 1
-        block[index[:, origin], index[:, target]] = movers * generator[origin, target]
+    phases, size = len(generator), state_count(busy, len(generator))
+    block = np.zeros((size, size))
+    if busy:
+        index, movers = with_one_more(busy - 1, phases), server_states(busy - 1, phases) + 1
+        origin, target = generator.nonzero()
+        block[index[:, origin], index[:, target]] = movers[:, origin] * generator[origin, target]
+        block.ravel()[:: size + 1] = server_states(busy, phases) @ generator.diagonal()
     return block

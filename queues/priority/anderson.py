@@ -17,9 +17,11 @@ def anderson(
     """A head start for repeating `step`: the chances that it moved least, and by how much.
 
     Each guess is the blend of recent results whose moves cancel best. A result with a negative
-    chance may belong to another fixed point, so it is never returned.
+    chance may belong to another fixed point, so it is never returned. See Walker and Ni (2011),
+    "Anderson acceleration for fixed-point iterations".
     """
     results, moves = np.zeros((2, _MEMORY, start.size))
+    gram = np.zeros((_MEMORY, _MEMORY))
     guess, best, least = start, start, np.inf
     before: tuple[Floats, Floats] | None = None
     for count in range(_MOST_STEPS):
@@ -34,9 +36,10 @@ def anderson(
             change = move - before[1]
             if not (length := np.sqrt(change @ change)) > 0:
                 break
-            moves[count % _MEMORY] = change / length
-            results[count % _MEMORY] = (result - before[0]) / length
+            moves[slot := count % _MEMORY] = change / length
+            results[slot] = (result - before[0]) / length
+            gram[slot] = gram[:, slot] = moves @ moves[slot]
         before = result, move
-        _, blend, failed = dposv(moves @ moves.T + _RIDGE, moves @ move)
+        _, blend, failed = dposv(gram + _RIDGE, moves @ move)
         guess = (result if failed else result - blend @ results).reshape(start.shape)
     return best, float(least)

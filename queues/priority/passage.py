@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queues.model.errors import ConvergenceError
+from queues.numerics.first_passage import first_passage, returns
 from queues.numerics.inversion import circle, coefficients, evaluate, powers
+from queues.numerics.levels import Level
 from queues.numerics.thinning import multinomial, trimmed
 from queues.priority.anderson import anderson
 from queues.priority.phases import Saturated
@@ -44,14 +46,16 @@ class Passage:
 
     def stay(self, y: Complexes) -> Complexes:
         """The generator of one level of this rank's queue, with all above it cut out."""
-        diagonal = self.later_rate * y[..., None, None] * np.eye(len(self.rank.local))
-        return np.asarray(self.rank.local + diagonal + evaluate(self.through, y))
+        series = self.through.copy()
+        series[0] += self.rank.local
+        series[1] += self.later_rate * np.eye(len(self.rank.local))
+        return evaluate(series, y)
 
     def rise(self, z: Complexes, y: Complexes) -> Complexes:
         """The rates up to higher levels, where the power of z counts the levels."""
         rank, size = self.rank, len(self.rank.local)
         rates = np.zeros((*np.broadcast_shapes(z.shape, y.shape), size, size), dtype=complex)
-        rates += self.arrival_rate * z[..., None, None] * np.eye(size)
+        np.einsum("...ii->...i", rates)[...] = self.arrival_rate * z[..., None]
         if len(rank.entry):
             share = self.arrival_rate / (self.arrival_rate + self.later_rate)
             rest = (1 - share) * y
@@ -151,6 +155,8 @@ class _Equation:
             # One state leaves a quadratic equation. At y = 1 its root is 1.
             root = 2 * direct / (1 + np.sqrt(1 - 4 * self.rate * sojourn * direct + 0j))
             return np.asarray(root) if np.iscomplexobj(passage) else np.ones_like(passage)
+        if not len(self.rank.entry):
+            return self._first_rank(sojourn, direct)
         if not np.iscomplexobj(passage):
             passage, moved = anderson(partial(self._step, sojourn, direct, jumps), passage, _STEP)
             if moved < _STEP:
@@ -169,17 +175,33 @@ class _Equation:
             sojourn, jumps, step = sojourn[~done], jumps[~done], step[~done]
         raise ConvergenceError("The first passage through a rank's queue did not converge.")
 
+    def _first_rank(self, sojourn: Matrices, direct: Matrices) -> Matrices:
+        """With no better rank the equation is quadratic, and logarithmic reduction solves it."""
+        landing, size = self.rank.landing, len(self.rank.local)
+        order = np.append(landing, np.delete(np.arange(size), landing))
+        back, climb = direct[:, order], self.rate * sojourn[:, order[:, None], order]
+        passage = np.empty_like(direct)
+        if np.iscomplexobj(direct):
+            # A few points at a time stay in the cache, and stop when they have converged.
+            for first in range(0, len(direct), step := 1 + 4000 // size**2):
+                part = slice(first, first + step)
+                passage[part, order] = returns(back[part], climb[part])
+        else:
+            level = Level(back[0], -np.eye(size), climb[0])
+            passage[0, order] = first_passage(level)[:, : len(landing)]
+        return passage
+
     def _step(
         self, sojourn: Matrices, direct: Matrices, jumps: Matrices, passage: Matrices
     ) -> Matrices:
         """G = (I − N W)⁻¹ N down, where N is `sojourn` and W = λ G + Σ B_j G^j."""
-        rank, returns = self.rank, self.rate * passage
+        rank, again = self.rank, self.rate * passage
         if len(rank.entry):
             terms = self._terms(jumps, passage)
-            returns[:, rank.entry.ravel()] += _polynomial(terms, passage.take(rank.landing, 1))
-        returns = sojourn @ returns
-        stays = self.identity - returns.take(rank.landing, 1)
-        passage = direct + returns @ np.linalg.solve(stays, direct.take(rank.landing, 1))
+            again[:, rank.entry.ravel()] += _polynomial(terms, passage.take(rank.landing, 1))
+        again = sojourn @ again
+        stays = self.identity - again.take(rank.landing, 1)
+        passage = direct + again @ np.linalg.solve(stays, direct.take(rank.landing, 1))
         if not np.iscomplexobj(passage):
             # At y = 1 the rows add up to 1; holding them there keeps heavy loads quick.
             passage /= passage.sum(axis=2, keepdims=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,11 +54,14 @@ def shop_phases(queue: Queue, times: Sequence[PhaseType]) -> Phases:
     for number, members in enumerate(queue.ranks):
         class_rank[members] = number
     rank, preemptive = of_class @ class_rank, queue.discipline == "preemptive"
-    states, moves = _explore(_Rules(queue.servers, preemptive, rank.tolist(), job))
-    working, held = np.array(states).transpose(1, 0, 2)
-    origin, target, cause = moves[:, :3].T.astype(np.int64)
+    rates = _slot_rates(job)
+    possible = tuple(tuple(np.flatnonzero(row > 0).tolist()) for row in rates)
+    states, moves = _explore(_Rules(queue.servers, preemptive, tuple(rank.tolist()), possible))
+    working, held = states.transpose(1, 0, 2)
+    origin, target, cause, slot, to = moves[:, :5].T.astype(np.int64)
+    flows = rates[slot, to] * moves[:, 5]
     generator = np.zeros((len(states), len(states)))
-    np.add.at(generator, (origin, target), moves[:, 3])
+    np.add.at(generator, (origin, target), flows)
     np.fill_diagonal(generator, working @ np.diag(job.generator) - 1)
 
     ranks: list[Saturated] = []
@@ -74,7 +78,7 @@ def shop_phases(queue: Queue, times: Sequence[PhaseType]) -> Phases:
         freed, row = np.unique(origin[starts], return_inverse=True)
         landing, column = np.unique(place[target[starts]], return_inverse=True)
         start = np.zeros((len(freed), len(landing)))
-        np.add.at(start, (row, column), moves[starts, 3] / job.start[rank == number].sum())
+        np.add.at(start, (row, column), flows[starts] / job.start[rank == number].sum())
         entry = place[ranks[-1].states] if ranks else np.zeros((0, 1), dtype=np.int64)
         ranks.append(
             Saturated(
@@ -88,41 +92,49 @@ def shop_phases(queue: Queue, times: Sequence[PhaseType]) -> Phases:
     return Phases(working @ of_class, (working + held) @ of_class, generator, ranks)
 
 
+def _slot_rates(job: PhaseType) -> Floats:
+    """`[from, to]`: one job's moves among the slots. The last index stands for outside the shop."""
+    rates = np.zeros((job.phases + 1,) * 2)
+    rates[:-1, :-1], rates[-1, :-1] = job.generator, job.start
+    rates[:-1, -1] = job.exit * (job.exit > -1e-14 * np.diag(job.generator))
+    return rates
+
+
+@dataclass(frozen=True)
 class _Rules:
     """Who starts, who is preempted and who resumes. A slot is one phase of one class."""
 
-    def __init__(self, servers: int, preemptive: bool, rank: list[int], job: PhaseType) -> None:
-        self.servers, self.preemptive, self.rank = servers, preemptive, rank
-        self.starts = [(slot, rate) for slot, rate in enumerate(job.start.tolist()) if rate > 0]
-        self.exit = (job.exit * (job.exit > -1e-14 * np.diag(job.generator))).tolist()
-        self.onward = [
-            [(to, rate) for to, rate in enumerate(row) if rate > 0]
-            for row in job.generator.tolist()
-        ]
+    servers: int
+    preemptive: bool
+    rank: tuple[int, ...]
+    possible: tuple[tuple[int, ...], ...]
+    """For each row of `_slot_rates`, the columns that are above 0."""
 
-    def moves(self, state: State) -> Iterator[tuple[State, int, float]]:
-        """Each next state, the rank whose arrival leads there (or -1), and the rate."""
-        working, held = state
+    def moves(self, state: State) -> Iterator[tuple[State, int, int, int, float]]:
+        """Each next state, the rank whose arrival leads there (or -1), and the rate: a row and a
+        column of `_slot_rates`, and a factor."""
+        (working, held), outside = state, len(self.rank)
         busy = [slot for slot, count in enumerate(working) if count]
         last, free = max([0, *(self.rank[slot] for slot in busy)]), sum(working) < self.servers
-        for slot, rate in self.starts:
+        for slot in self.possible[outside]:
             rank = self.rank[slot]
             if free:
-                yield (_moved(working, None, slot), held), rank, rate
+                yield (_moved(working, None, slot), held), rank, outside, slot, 1.0
             elif self.preemptive and rank < last:
                 for victim, chance in self._draw(working, last):
                     after = _moved(working, victim, slot), _moved(held, None, victim)
-                    yield after, rank, rate * chance
+                    yield after, rank, outside, slot, chance
 
         preempted = [self.rank[slot] for slot, count in enumerate(held) if count]
         resumed = self._draw(held, min(preempted)) if preempted else []
         for slot in busy:
-            for to, rate in self.onward[slot]:
-                yield (_moved(working, slot, to), held), -1, working[slot] * rate
-            if finish := working[slot] * self.exit[slot]:
+            for to in self.possible[slot]:
+                if to != outside:
+                    yield (_moved(working, slot, to), held), -1, slot, to, working[slot]
+                    continue
                 for back, chance in resumed or [(None, 1.0)]:
                     after = _moved(working, slot, back), _moved(held, back, None)
-                    yield after, -1, finish * chance
+                    yield after, -1, slot, to, working[slot] * chance
 
     def _draw(self, counts: Counts, rank: int) -> list[tuple[int | None, float]]:
         """A random one of this rank's jobs."""
@@ -131,18 +143,22 @@ class _Rules:
         return [(slot, counts[slot] / total) for slot in slots]
 
 
-def _explore(rules: _Rules) -> tuple[list[State], Floats]:
-    """The states, the empty one first, and rows of (origin, target, arriving rank, rate)."""
+@lru_cache(maxsize=32)
+def _explore(rules: _Rules) -> tuple[Ints, Floats]:
+    """The states, the empty one first, and a row for each move: origin, target, and as `moves`.
+
+    No rate enters, so shops of one form share the result.
+    """
     nothing = (0,) * len(rules.rank)
     states: list[State] = [(nothing, nothing)]
     index = {states[0]: 0}
     moves: list[float] = []
     for origin, state in enumerate(states):
-        for after, cause, rate in rules.moves(state):
+        for after, *move in rules.moves(state):
             if (target := index.setdefault(after, len(states))) == len(states):
                 states.append(after)
-            moves += origin, target, cause, rate
-    return states, np.fromiter(moves, float, len(moves)).reshape(-1, 4)
+            moves += origin, target, *move
+    return np.array(states), np.fromiter(moves, float, len(moves)).reshape(-1, 6)
 
 
 def _moved(counts: Counts, source: int | None, target: int | None) -> Counts:

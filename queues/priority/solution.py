@@ -1,5 +1,6 @@
 """The stationary chances of a priority shop, as a generating function of its queues."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.numerics.class_moments import check_loads, exact_repair_time
 from queues.numerics.decay_rates import DecayRates
-from queues.numerics.geometric import MAX_COUNT
+from queues.numerics.geometric import MAX_COUNT, check_length
 from queues.numerics.levels import stationary_vector
 from queues.numerics.linear import inverse
 from queues.priority.passage import SERIES_TAIL, Passage, solve_passage
@@ -47,7 +48,8 @@ class Solution:
             passage, y = self.passages[first + offset], self.later(z[offset + 1 :])
             rise, states = passage.rise(z[offset], y), passage.rank.states
             flow = rise.swapaxes(-1, -2) @ values[..., states]
-            waiting = np.linalg.solve(-(passage.stay(y) + rise).swapaxes(-1, -2), flow)
+            rise += passage.stay(y)
+            waiting = np.linalg.solve(rise.swapaxes(-1, -2), -flow)
             values = np.broadcast_to(values, (*waiting.shape[:-2], values.shape[-1])).copy()
             values[..., states] += waiting
         return values
@@ -122,4 +124,18 @@ def _levels(passage: Passage, empty: Floats) -> Floats:
             return np.vstack([*blocks, levels[: going.argmin() + 1]])
         blocks.append(levels)
         mass += here.sum()
+        if (rest := _geometric_rest(levels, mass)) is not None:
+            return np.vstack([*blocks, rest])
     raise ConvergenceError("The last rank's queue did not die out.")
+
+
+def _geometric_rest(levels: Floats, mass: float) -> Floats | None:
+    """All further levels, once each of these is the one before times a ratio, but for rounding."""
+    steps = len(levels) - 1
+    ratio = float(levels[-1].sum() / levels[0].sum()) ** (1 / steps)
+    miss = np.abs(levels[1:] - ratio * levels[:-1]).sum(axis=1).max()
+    if not (ratio < 1 and miss < 1e-13 * mass * (1 - ratio) ** 2):
+        return None
+    count = math.log(1e-16 * mass * (1 - ratio) / levels[-1].sum()) / math.log(ratio)
+    check_length(count)
+    return np.outer(ratio ** np.arange(1, count + 1), levels[-1])
