@@ -21,6 +21,7 @@ _HOMES = {
     "exact": "exact",
     "quadrature": "reduction.quadrature",
     "workload": "reduction.workload",
+    "mean-value": "reduction.mean_value",
     "n-mode": "published.modes",
     "critical-mode": "published.modes",
     "aggregate-m": "published.aggregation",
@@ -33,7 +34,7 @@ _HOMES = {
     "simulation": "simulation",
 }
 METHODS = ("auto", *_HOMES)
-_WITHOUT_JOINT = {"quadrature", "workload"}
+_WITHOUT_JOINT = {"quadrature", "workload", "mean-value"}
 
 _EXACT_SECONDS = 1.0
 _ROOTS_SECONDS = 5.0
@@ -49,11 +50,47 @@ def solve(
     precision: float = 0.005,
     max_jobs: int = 40_000_000,
 ) -> QueueResult:
-    """Solve a shop by one of `METHODS`. The result's `method` says which one `auto` used.
+    """Find how many jobs of each class are in a shop, and how long they wait.
 
-    `seed`, `precision` and `max_jobs` matter only to a simulation. Raises OverloadedError if the
-    queue would grow for ever, MethodError if the method does not fit or the shop is too large for
-    it, and ConvergenceError in place of a result that fails its checks.
+    Parameters
+    ----------
+    queue : Queue
+        The shop.
+    method : str
+        One of `METHODS`. "auto" takes the best that is quick enough.
+    detail : {"moments", "full", "joint"}
+        "moments" may leave out correlations and class distributions, to save time. "joint" adds
+        the classes' joint distribution.
+    seed : int
+        Of a simulation.
+    precision : float
+        The half-width that a simulation runs to, as a share of each class's mean count, or of a
+        twentieth of the shop's if that is more.
+    max_jobs : int
+        The arrivals after which a simulation stops short, with a warning.
+
+    Returns
+    -------
+    QueueResult
+        Its `method` says which one "auto" used. Read its `warnings`.
+
+    Raises
+    ------
+    OverloadedError
+        If the queue would grow for ever.
+    MethodError
+        If the method does not fit the shop, or the shop is too large for it.
+    ConvergenceError
+        In place of a result that fails its checks.
+
+    Examples
+    --------
+    Two servers, where a pump interrupts a gearbox:
+
+    >>> shop = Queue(2, [0.5, 0.25], [1, 4], discipline="preemptive", priority=[1, 2])
+    >>> result = solve(shop)
+    >>> result.method, result.class_mean.round(2).tolist()
+    ('exact', [0.53, 2.46])
     """
     _check_request(queue, method, detail, seed)
     active = np.flatnonzero(queue.arrival_rate)

@@ -26,9 +26,27 @@ _WORKBOOK_NAMES = {"repair_time": "mean_time", "repair_scv": "scv", "rank": "pri
 
 
 def read_queue(source: str | os.PathLike[str] | Mapping[str, Any]) -> Queue:
-    """The shop in a queue file, or in a mapping with the same keys.
+    """Read a shop from a queue file.
 
-    Raises QueueError with one line for each problem.
+    Parameters
+    ----------
+    source : path or mapping
+        A TOML or JSON file, or a mapping with the same keys.
+
+    Returns
+    -------
+    Queue
+
+    Raises
+    ------
+    QueueError
+        With one line for each problem.
+
+    Examples
+    --------
+    >>> pump = {"name": "pump", "arrival_rate": 0.4, "mean_time": 2.5}
+    >>> read_queue({"servers": 2, "classes": [pump]}).utilisation
+    0.5
     """
     reader = _Reader()
     content = source if isinstance(source, Mapping) else parse_file(Path(source))

@@ -10,7 +10,30 @@ from queues.model.result import QueueResult
 
 
 def result_json(queue: Queue, result: QueueResult, joint: bool = False) -> dict[str, Any]:
-    """What a method cannot give is None, and so is `joint` if it is asked for and missing."""
+    """A result as `rotable queue --json` prints it.
+
+    Parameters
+    ----------
+    queue : Queue
+        The shop, for its classes' names.
+    result : QueueResult
+        Its solution.
+    joint : bool
+        Whether to give the key "joint" even if the method had no joint distribution.
+
+    Returns
+    -------
+    dict
+        Of plain numbers, text and lists. What a method cannot give is None.
+
+    Examples
+    --------
+    >>> from queues import Queue, solve
+    >>> shop = Queue(1, 1, 0.5, names=["pump"])
+    >>> pump = result_json(shop, solve(shop))["classes"][0]
+    >>> pump["name"], round(pump["mean"], 6)
+    ('pump', 1.0)
+    """
     columns = {
         "mean": result.class_mean,
         "variance": result.class_variance,

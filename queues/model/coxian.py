@@ -11,7 +11,21 @@ EXTREME = 1e50
 
 @dataclass(frozen=True)
 class Coxian:
-    """Exponential phases in a row; `proceed` is the chance of going on after each but the last."""
+    """A time made of exponential phases in a row, which may end after any of them.
+
+    Parameters
+    ----------
+    rates : sequence of float
+        The rate of each phase.
+    proceed : sequence of float
+        The chance of going on after each phase but the last.
+
+    Examples
+    --------
+    >>> erlang = Coxian(rates=(2, 2), proceed=(1,))
+    >>> erlang.mean, erlang.scv
+    (1.0, 0.5)
+    """
 
     rates: tuple[float, ...]
     proceed: tuple[float, ...] = ()

@@ -25,12 +25,48 @@ _PER_CLASS = ("arrival_rate", "mean_time", "priority", "scv", "skewness")
 class Queue:
     """A shop with `servers` identical servers and one or more classes of job.
 
-    Per-class values are arrays, so thousands of classes cost little; a scalar serves every class.
-    A class with a `service` takes its mean time, scv and skewness from it, and `arrivals` gives a
-    lone class's arrival rate. With `arrival_rates`, the classes' own rates only set their mix.
+    A queue checks itself and cannot be changed: `dataclasses.replace` makes a variant. Rates and
+    times share one unit. Where a value is by class, one number serves every class.
 
-    A queue cannot be changed (`dataclasses.replace` makes a variant). A wrong description raises
-    QueueError, with one line for each problem.
+    Parameters
+    ----------
+    servers : int
+        Jobs in work at once.
+    arrival_rate : array_like
+        By class: Poisson arrivals per unit of time.
+    mean_time : array_like
+        By class: the mean repair time.
+    discipline : {"fcfs", "preemptive", "non-preemptive"}
+        First come first served, or by rank, with or without interrupting a job.
+    priority : array_like
+        By class: its rank. 1 goes first.
+    scv : array_like
+        By class: the repair time's squared coefficient of variation. 0 is a fixed time.
+    skewness : array_like
+        By class: that time's skewness. By default, a gamma distribution's.
+    service : sequence of Coxian or None, optional
+        By class: the repair time, in place of `mean_time`, `scv` and `skewness`.
+    arrivals : Coxian, optional
+        The time between a lone class's arrivals, in place of `arrival_rate`.
+    capacity : int, optional
+        The most jobs in the shop, those in work included. Further arrivals are lost.
+    sources : int, optional
+        A finite population. `arrival_rate` is then for each source that is not in the shop.
+    arrival_rates : sequence of float, optional
+        The arrival rate with 0, 1, 2, … jobs in the shop. The classes' own rates set their mix.
+    names : sequence of str, optional
+        Of the classes.
+
+    Raises
+    ------
+    QueueError
+        If the description is wrong, with one line for each problem.
+
+    Examples
+    --------
+    >>> shop = Queue(servers=3, arrival_rate=[0.4, 0.25], mean_time=[2.5, 5.0])
+    >>> shop.load, shop.utilisation
+    (2.25, 0.75)
     """
 
     servers: int

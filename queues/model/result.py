@@ -46,6 +46,44 @@ class QueueResult:
 
     Counts include jobs in work. A distribution is indexed by count from 0, and is cut only where
     the rest is negligible.
+
+    Attributes
+    ----------
+    method : str
+        The method used; never "auto".
+    exact : bool
+        True if nothing was approximated.
+    utilisation : float
+        The mean share of the servers that is busy.
+    mean, variance, distribution
+        Of the total count in the shop.
+    class_mean, class_variance, class_distribution
+        Of each class's count.
+    class_queue, class_wait
+        By class, the mean number not yet started, and the mean time until the first start.
+    correlation : ndarray
+        Between the classes' counts.
+    joint : ndarray
+        One axis for each class, indexed by that class's count.
+    ranks : tuple of RankResult
+        First rank first. A first-come-first-served shop has one.
+    loss_probability : float
+        With a capacity, the share of arrivals that is lost.
+    before_arrival, after_departure : ndarray
+        The distribution of the total count that arrivals find, and that departures leave.
+    waiting_time : WaitingTime
+        The time from arrival to first start.
+    half_width : HalfWidths
+        Of a simulation's estimates.
+    warnings : tuple of str
+        Reasons to doubt the result.
+
+    Examples
+    --------
+    >>> from queues import Queue, solve
+    >>> result = solve(Queue(servers=1, arrival_rate=1, mean_time=0.5))
+    >>> result.distribution[:3].round(3).tolist(), round(result.waiting_time.probability, 3)
+    ([0.5, 0.25, 0.125], 0.5)
     """
 
     method: str
@@ -56,16 +94,12 @@ class QueueResult:
     class_mean: Floats
     class_variance: Floats | None
     class_queue: Floats | None
-    """Mean number not yet started."""
     class_wait: Floats | None
-    """Mean time until the first start."""
     distribution: Floats | None = None
     class_distribution: tuple[Floats, ...] | None = None
     correlation: Floats | None = None
     joint: Floats | None = None
-    """One axis per class, indexed by that class's count."""
     ranks: tuple[RankResult, ...] | None = None
-    """First rank first. A first-come-first-served shop has one."""
     loss_probability: float | None = None
     before_arrival: Floats | None = None
     after_departure: Floats | None = None

@@ -1,7 +1,7 @@
 """The tail of a Poisson count N."""
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gammainc, gammaln, xlogy
 
 from queues.runtime.arrays import Floats, Ints
 
@@ -12,6 +12,7 @@ def at_least(mean: Floats, count: Ints | Floats) -> Floats:
 
 
 def excess(mean: Floats, threshold: Ints | float) -> Floats:
-    """E[(N − threshold)⁺]. The threshold need not be whole."""
-    whole = np.floor(threshold)
-    return mean * at_least(mean, whole) - threshold * at_least(mean, whole + 1)
+    """E[(N − threshold)⁺]. The threshold is 0 or more, and need not be whole."""
+    whole, mean = np.floor(threshold), np.maximum(mean, 0)
+    at_whole = np.exp(xlogy(whole, mean) - mean - gammaln(whole + 1))
+    return np.asarray((mean - threshold) * gammainc(whole + 1, mean) + mean * at_whole)

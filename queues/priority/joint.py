@@ -1,4 +1,8 @@
-"""The joint distribution of a priority shop's counts by class."""
+"""The joint distribution of a priority shop's counts by class.
+
+The generating function of the ranks' queues (`solution`) is inverted by FFT. Each waiting job's
+class is then drawn independently within its rank, and the started jobs are added.
+"""
 
 import math
 from collections.abc import Sequence

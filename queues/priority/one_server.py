@@ -1,4 +1,8 @@
-"""The exact solution of a one-server shop with any number of preemptive ranks."""
+"""The exact solution of a one-server shop with any number of preemptive ranks.
+
+The model is that of Sleptchenko, Adan and van Houtum (2004). Moments are derivatives, and
+distributions are coefficients, of the generating function in `one_server_transform`.
+"""
 
 import math
 from collections.abc import Callable, Sequence

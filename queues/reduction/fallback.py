@@ -9,9 +9,8 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
-from queues.reduction.blocks.mixed_poisson import mixed_poisson_rank
 from queues.reduction.blocks.rank import Rank, shop_result
-from queues.reduction.mean_value import mean_values
+from queues.reduction.mean_value import formula_ranks
 
 _FAILURES = ConvergenceError, np.linalg.LinAlgError
 
@@ -33,7 +32,7 @@ def result_or_fallback(
 def _completed(method: str, queue: Queue, detail: Detail, solved: list[Rank]) -> QueueResult:
     if len(solved) == len(queue.ranks):
         return shop_result(method, queue, detail, solved)
-    result = shop_result(method, queue, detail, [*solved, *_by_formula(queue)[len(solved) :]])
+    result = shop_result(method, queue, detail, [*solved, *formula_ranks(queue)[len(solved) :]])
     first = queue.priority[queue.ranks[len(solved)][0]]
     counts = f"the counts from priority {first} on" if solved else "its counts"
     warning = (
@@ -41,18 +40,3 @@ def _completed(method: str, queue: Queue, detail: Detail, solved: list[Rank]) ->
         "a simpler formula. It is close for long queues, but can overstate short ones."
     )
     return replace(result, warnings=(*result.warnings, warning))
-
-
-def _by_formula(queue: Queue) -> list[Rank]:
-    ranking = np.empty(queue.classes, dtype=np.int64)
-    for number, members in enumerate(queue.ranks, start=1):
-        ranking[members] = number
-    mean, _, waiting, variance = (values[0] for values in mean_values(queue, ranking))
-    ranks = []
-    for members in queue.ranks:
-        rate = queue.arrival_rate[members]
-        wait = float(waiting[members].sum() / rate.sum())
-        excess = max(float(variance[members[0]] - mean[members].sum()), 0.0)
-        started = (mean - waiting)[members]
-        ranks.append(mixed_poisson_rank(rate, started, wait, excess / rate.sum() ** 2))
-    return ranks

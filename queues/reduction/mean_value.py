@@ -14,14 +14,18 @@ of each unit of its repair time. The means are exact on one server, and on any n
 are the same exponential. Otherwise waits come out too long, the more so the more times differ.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from queues.model.queue import Queue
+from queues.model.result import Detail, QueueResult
 from queues.numerics.erlang import log_erlang_c
 from queues.reduction.blocks.jobs import Jobs
+from queues.reduction.blocks.mixed_poisson import mixed_poisson_rank
+from queues.reduction.blocks.rank import Rank, check_fits, shop_result
 from queues.reduction.single_server import wait_moments
 from queues.runtime.arrays import Floats
 
@@ -37,6 +41,29 @@ class MeanValues(NamedTuple):
     waiting: Floats
     rank_variance: Floats
     """Of the total count of the class's rank."""
+
+
+def mean_value(queue: Queue, detail: Detail = "full") -> QueueResult:
+    """The method `mean-value`."""
+    check_fits(queue, detail)
+    result = shop_result("mean-value", queue, detail, formula_ranks(queue))
+    return replace(result, correlation=None)
+
+
+def formula_ranks(queue: Queue) -> list[Rank]:
+    """Each of the queue's own ranks, with a distribution that has the formulas' moments."""
+    ranking = np.empty(queue.classes, dtype=np.int64)
+    for number, members in enumerate(queue.ranks, start=1):
+        ranking[members] = number
+    mean, _, waiting, variance = (values[0] for values in mean_values(queue, ranking))
+    ranks = []
+    for members in queue.ranks:
+        rate = queue.arrival_rate[members]
+        wait = float(waiting[members].sum() / rate.sum())
+        excess = max(float(variance[members[0]] - mean[members].sum()), 0.0)
+        started = (mean - waiting)[members]
+        ranks.append(mixed_poisson_rank(rate, started, wait, excess / rate.sum() ** 2))
+    return ranks
 
 
 def mean_values(queue: Queue, rankings: ArrayLike) -> MeanValues:

@@ -1,6 +1,6 @@
 """The ranks of a shop that never interrupts a job."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,17 +10,19 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.rank import Rank, rank_of
-from queues.reduction.blocks.shop import Shop, first_that_converges
+from queues.reduction.blocks.shop import Shop, Size, first_that_converges
 from queues.reduction.non_preemptive_groups import Groups
 from queues.runtime.arrays import Floats, Ints
 
 # Modes of each group, terms of the expansion, and the most that a term may cost.
-_VARIED = (5, 84, 21)
-_RICHER = (110, 24)
-_WEAK_COST, _MOST_AMPLITUDE = 7, 0.05
 _SIZES = [(3, 45, 21), (3, 28, 15)]
+_VARIED = (5, 84, 21)
+"""Tried first where some time is not exponential."""
+_RICHER = (110, 24)
+"""Terms and cost, for a second solve where the first one oscillates."""
 # A fourth entry of 1 puts the first two of three groups in one queue, as the third sees them.
 _ROUGH = [(3, 45, 21, 1), (3, 28, 15, 1), (2, 28, 15, 1), (2, 15, 9, 1), (1, 15, 12, 1)]
+_WEAK_COST, _MOST_AMPLITUDE = 7, 0.05
 
 
 def non_preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> Iterator[Rank]:
@@ -40,7 +42,7 @@ def non_preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> I
         ]
         parts = [jobs.select(members) for members in groups]
         attempt = partial(_solve, parts, waiting[np.concatenate(groups)], servers)
-        sizes = _SIZES if jobs.exponential else [_VARIED, *_SIZES]
+        sizes = _sizes(parts)
         (shops, queued), rough = first_that_converges(attempt, sizes, _ROUGH)
         if not rough and any(map(_oscillates, shops)):
             with suppress(ConvergenceError):
@@ -50,6 +52,14 @@ def non_preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> I
         if len(ranks) == 2:
             solved[1] = replace(solved[1], with_higher=partial(_products, shops[1], parts, queued))
         yield from solved[rank > 1 : 2 + (rank == last)]
+
+
+def _sizes(parts: list[Jobs]) -> Sequence[Size]:
+    """The models to try, in order. Two groups, each of much the same times, need few terms."""
+    if not all(part.exponential for part in parts):
+        return [_VARIED, *_SIZES]
+    alike = len(parts) == 2 and all(part.alike for part in parts)
+    return _SIZES[::-1] if alike else _SIZES
 
 
 def _oscillates(shop: Shop) -> bool:

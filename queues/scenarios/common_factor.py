@@ -18,6 +18,7 @@ from queues.scenarios.rank_correlation import rank_correlation
 
 _EDGES = (-0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6)
 """Of the states, in standard deviations of one rank's count."""
+_LEAST_SPREAD, _LEAST_WAITING = 0.03, 1e-4
 _STRONGEST = 0.95
 _SKEWNESS = (0.3, 6.0)
 _GRID = np.linspace(0, 1, 120) ** 2
@@ -40,10 +41,10 @@ def common_factor(queue: Queue, ranks: Sequence[Congestion]) -> CommonFactor | N
     swings = [level - level @ rank.probability for level, rank in zip(levels, ranks, strict=True)]
     spread = np.sqrt([swing**2 @ r.probability for swing, r in zip(swings, ranks, strict=True)])
     waiting = np.array([rank.waiting.sum(axis=0) @ rank.probability for rank in ranks])
-    varies = (spread > 0.03) & (waiting > 1e-4)
+    varies = (spread > _LEAST_SPREAD) & (waiting > _LEAST_WAITING)
     if np.count_nonzero(varies) < 2:
         return None
-    spread = np.maximum(spread, 0.03)
+    spread = np.maximum(spread, _LEAST_SPREAD)
     correlation = rank_correlation(queue, [rank.members for rank in ranks], spread)
     correlation = np.clip(correlation, 0, _STRONGEST) * np.outer(varies, varies)
     hub = int(np.argmax(correlation.sum(axis=1) + varies))

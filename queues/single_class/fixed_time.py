@@ -1,4 +1,8 @@
-"""The exact solution of the M/D/c queue, whose repair time no phases can describe."""
+"""The exact solution of the M/D/c queue, whose repair time no phases can describe.
+
+Crommelin (1932): one repair time later, every job in work has left and no other has. So the count
+obeys N' = max(N − c, 0) + A, where A is the Poisson number of arrivals in that time.
+"""
 
 import math
 

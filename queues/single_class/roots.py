@@ -1,4 +1,8 @@
-"""`roots`: the Coxian/Coxian/s queue as a sum of geometric terms."""
+"""`roots`: the Coxian/Coxian/s queue as a sum of geometric terms.
+
+Bertsimas (1987). With all s servers busy, the chances of n jobs are Σ_i B_i v_i w_iⁿ⁻ˢ, over the
+roots w_i and vectors v_i of `characteristic`. The balance of the level with s jobs gives the B_i.
+"""
 
 import math
 

@@ -10,6 +10,8 @@ from queues.model.queue import Queue
 from queues.numerics.phase_type import PhaseType, repair_time
 from queues.runtime.arrays import Floats, Ints
 
+_LITTLE_SPREAD = 1.2
+
 
 @dataclass(frozen=True, eq=False)
 class Jobs:
@@ -26,6 +28,18 @@ class Jobs:
     """An index into `shapes`, or -1."""
     shapes: tuple[PhaseType, ...] = ()
     """Each has a mean of 1."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Jobs) and self._content == other._content
+
+    def __hash__(self) -> int:
+        """By content, so that a group met again, in this solve or the next, is not fitted again."""
+        return hash(self._content)
+
+    @cached_property
+    def _content(self) -> tuple[object, ...]:
+        arrays = self.rate, self.time, self.scv, self.shape
+        return *(array.tobytes() for array in arrays), self.shapes
 
     @staticmethod
     def of(queue: Queue) -> "Jobs":
@@ -63,6 +77,11 @@ class Jobs:
     def spread(self) -> float:
         """The mean time left in work over the mean repair time: 1 for one exponential."""
         return float(self.share @ self.residual * self.rate.sum() / self.load.sum())
+
+    @property
+    def alike(self) -> bool:
+        """Whether the times, if exponential, differ so little that a small model will do."""
+        return self.spread < _LITTLE_SPREAD
 
     @cached_property
     def load(self) -> Floats:

@@ -9,7 +9,7 @@ solution of the generalized realization problem".
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 
 import numpy as np
@@ -84,6 +84,7 @@ class MatrixExponential:
         return np.linalg.eigvals(self.generator[1:, 1:]).astype(complex)
 
 
+@lru_cache(maxsize=64)
 def fit_repair_time(jobs: Jobs, modes: int) -> MatrixExponential:
     """The fit of at most `modes` modes, by rational interpolation in Loewner form.
 
@@ -149,7 +150,7 @@ def _interpolate(
         bases.append(basis)
     shares = np.column_stack([jobs.share, left_by_class]) @ bases[0].T
     fresh = jobs.time[:, None] / unit * (1 - right * found)
-    types = np.insert([fresh, found], 0, 1.0, axis=2) @ bases[1].T
+    types = bases[1][:, 0] + np.array([fresh, found]) @ bases[1][:, 1:].T
     return bases[0] @ moved @ bases[1].T, shares, types, strength[:kept]
 
 

@@ -47,7 +47,6 @@ _APART: list[Size] = [
     (2, 36, 64, 12, 1),
 ]
 _ROUGH: list[Size] = [(2, 20, 36, 12), (2, 10, 20, 9), (1, 10, 20, 12)]
-_LITTLE_SPREAD = 1.2
 _LEAST_LOAD = 1e-3
 _SELDOM = 1e-3
 
@@ -77,7 +76,7 @@ def preemptive_ranks(jobs: Jobs, ranks: tuple[Ints, ...], servers: int) -> Itera
         sizes: list[Size] = [_USUAL, *_SMALLER]
         if varied := not (higher.exponential and own.exponential):
             sizes.insert(0, _VARIED)
-        elif max(higher.spread, own.spread) < _LITTLE_SPREAD:
+        elif higher.alike and own.alike:
             sizes.insert(0, _ALIKE)
         earlier, rough_sizes = len(higher.rate) - len(ranks[rank]), _ROUGH
         if _order_matters(higher, earlier, held_up):

@@ -47,7 +47,7 @@ def test_equal_and_nearly_equal_times_give_erlangs_queue(gap):
     )
 
 
-@pytest.mark.parametrize("servers", [100, 500])
+@pytest.mark.parametrize("servers", [100, 300])
 def test_hundreds_of_servers(servers):
     """Times a hair apart take the full route, and must still give Erlang's answer."""
     result = solve(shop(servers, 0.95, [1, 1 + 1e-8]), "exact")

@@ -7,6 +7,7 @@ from scipy import stats
 from queues import ConvergenceError, solve
 from queues.reduction.preemptive import ranks as preemptive
 from tests.queues.multi_class_shops import erlang_delay, moments_of, reference, shop
+from tests.queues.reduction.simulated import simulated
 
 both_disciplines = pytest.mark.parametrize("discipline", ["preemptive", "non-preemptive"])
 
@@ -43,8 +44,8 @@ def test_engine_shop(queue, case):
 def test_one_server_is_exact(discipline, scv):
     queue = shop(1, 0.7, [1, 6, 3], [1, 2, 2], discipline, scv=scv)
     result = workload(queue, "full")
-    wanted = solve(queue, "exact" if scv == 1 else "simulation", precision=0.01)
-    tolerance = 1e-6 if scv == 1 else 0.04
+    wanted = solve(queue, "exact")
+    tolerance = 1e-6 if scv == 1 else 1e-4
     assert result.class_mean == pytest.approx(wanted.class_mean, rel=tolerance)
     assert result.class_variance == pytest.approx(wanted.class_variance, rel=2 * tolerance)
     for ours, theirs in zip(result.class_distribution, wanted.class_distribution, strict=True):
@@ -99,7 +100,7 @@ def test_three_ranks_match_the_exact_solver(discipline, times):
     ("servers", "times", "loads"),
     [(3, [1, 25, 1.5], [0.43, 0.22, 0.05]), (4, [1, 28, 12], [0.37, 0.24, 0.06])],
 )
-def test_a_light_third_rank_feels_that_quick_jobs_pass_slow_ones(discipline, servers, times, loads):
+def test_a_light_third_rank_sees_that_quick_jobs_pass_slow_ones(discipline, servers, times, loads):
     mix = np.divide(loads, times)
     wanted = solve(shop(servers, sum(loads), times, [1, 2, 3], discipline, mix), "exact")
     # Each class is split in 50, which changes nothing for its rank.
@@ -113,10 +114,8 @@ def test_a_light_third_rank_feels_that_quick_jobs_pass_slow_ones(discipline, ser
 
 
 def test_regular_classes_that_mix_to_look_exponential_are_not_taken_for_it():
-    times, loads = np.array([30, 10, 1, 1]), np.array([1.7, 1.5, 0.1, 0.1])
-    queue = shop(7, 0.5, times, [1, 1, 2, 1], mix=loads / times, scv=[0.25, 0.5, 0.5, 0.25])
-    wanted = solve(queue, "simulation", detail="moments", precision=0.006)
-    assert workload(queue).class_mean == pytest.approx(wanted.class_mean, rel=0.03)
+    queue, mean, _ = simulated("regular")
+    assert workload(queue).class_mean == pytest.approx(mean, rel=0.03)
 
 
 def test_a_third_rank_on_two_servers_keeps_its_tail():
@@ -129,13 +128,13 @@ def test_a_third_rank_on_two_servers_keeps_its_tail():
 
 
 @both_disciplines
-@pytest.mark.parametrize("scv", [0, [0.25, 4, 0, 2]])
-def test_other_repair_times_match_simulation(discipline, scv):
-    queue = shop(5, 0.75, [2, 6, 1, 9], [1, 1, 2, 3], discipline, scv=scv)
-    result, wanted = workload(queue), solve(queue, "simulation", detail="moments", precision=0.01)
-    assert result.class_mean == pytest.approx(wanted.class_mean, rel=0.04)
+@pytest.mark.parametrize("times", ["fixed", "varied"])
+def test_other_repair_times_match_simulation(discipline, times):
+    queue, mean, variance = simulated(f"{times}, {discipline}")
+    result = workload(queue)
+    assert result.class_mean == pytest.approx(mean, rel=0.04)
     assert variation(result.class_mean, result.class_variance) == pytest.approx(
-        variation(wanted.class_mean, wanted.class_variance), rel=0.06
+        variation(mean, variance), rel=0.06
     )
 
 

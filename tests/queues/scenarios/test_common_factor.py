@@ -4,7 +4,7 @@ from scipy import stats
 
 import queues
 from queues.scenarios.common_factor import common_factor
-from queues.scenarios.congestion import congestion
+from queues.scenarios.congestion import Congestion, congestion
 
 
 def scenarios(queue):
@@ -30,8 +30,31 @@ def test_linked_ranks_keep_their_own_chances_and_covary_as_exact_ones_do(discipl
     assert covariance == pytest.approx(truth, rel=0.35)
 
 
-def test_ranks_that_never_queue_are_not_linked():
-    queue = queues.Queue(40, [0.5, 0.15], [1, 2], discipline="preemptive", priority=[1, 2])
+def rank(member, swing=2.0, waiting=1.0):
+    """One class, whose mean is 5 give or take `swing`, with this many waiting on average."""
+    mean = 5 + swing * np.array([[-1.0, 1.0]])
+    queued = waiting * np.array([[0.0, 2.0]])
+    return Congestion(np.array([member]), np.array([0.5, 0.5]), mean, mean, queued)
+
+
+def preemptive_shop(ranks):
+    return queues.Queue(
+        2, 1.5 / ranks, [1] * ranks, discipline="preemptive", priority=range(1, ranks + 1)
+    )
+
+
+@pytest.mark.parametrize("calm", [{"waiting": 0.0}, {"swing": 0.01}])
+def test_a_rank_that_never_queues_or_hardly_varies_is_linked_to_no_other(calm):
+    assert common_factor(preemptive_shop(2), [rank(0), rank(1)]) is not None
+    assert common_factor(preemptive_shop(2), [rank(0, **calm), rank(1)]) is None
+    assert common_factor(preemptive_shop(2), [rank(0), rank(1, **calm)]) is None
+    first, *others = common_factor(preemptive_shop(3), [rank(0, **calm), rank(1), rank(2)]).given
+    assert first == pytest.approx(np.full((2, 2), 0.5), abs=1e-12)
+    assert all(given[1, 1] > 0.6 for given in others)
+
+
+def test_large_ranks_that_never_queue_are_not_linked():
+    queue = queues.Queue(400, [100, 50], [1, 2], discipline="preemptive", priority=[1, 2])
     assert common_factor(queue, scenarios(queue)) is None
 
 
