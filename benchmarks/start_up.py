@@ -1,11 +1,39 @@
-"""How long the everyday commands take, beside starting Python and importing the libraries."""
+"""How long the everyday commands take, beside starting Python and importing the libraries.
 
+    python -m benchmarks.start_up [another environment's python]
+
+It also times the first plan after an install, which compiles, here and in the other environment.
+"""
+
+import os
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 from statistics import median
 
 from benchmarks.commands import timed
 from rotable.services.examples import example_path
+
+
+def first_plan(python, path, **settings):
+    """Seconds on the clock and of CPU, with an empty cache and `path` searched first for Rotable."""
+    command = [python, "-P", "-m", "rotable", "optimize", example_path("engine-shop")]
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": path} | settings
+        start, before = time.perf_counter(), sum(os.times()[2:4])
+        subprocess.run(command, env=environment, check=True, capture_output=True)
+        return time.perf_counter() - start, sum(os.times()[2:4]) - before
+
+
+def first_plans(other=None):
+    here = sys.executable, str(Path(__file__).parents[1])
+    runs = {"on all cores": first_plan(*here), "on one": first_plan(*here, NUMBA_NUM_THREADS="1")}
+    runs |= {"the other environment": first_plan(other, "")} if other else {}
+    print(f"{'the first plan':32}{'seconds':>8}{'CPU':>11}")
+    for name, (seconds, cpu) in runs.items():
+        print(f"{name:32}{seconds:8.1f}{cpu:11.1f}")
 
 
 def main():
@@ -27,4 +55,6 @@ def main():
 
 
 if __name__ == "__main__":
+    first_plans(*sys.argv[1:])
+    print()
     main()
