@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.stats import poisson
 
 import rotable
@@ -85,30 +86,62 @@ def own_figures_curve(held, enough):
     return reached, costs
 
 
+def logged_fleet(rng, daily, vmr, years, columns, **settings):
+    """A fleet with `columns[name][item]`, and a made-up log in place of its rates."""
+    size = (vmr + 1) / 2
+    removed = np.repeat(np.arange(len(daily)), rng.poisson(daily * 365 * years / size))
+    first = np.datetime64("2020-01-01")
+    dates = (first + rng.integers(0, 365 * years, len(removed))).astype(str)
+    settings |= {"history_from": str(first), "history_to": str(first + 365 * years - 1)}
+    log = {"item": removed, "date": dates, "quantity": rng.geometric(1 / size[removed])}
+    sheets = {
+        "Settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
+        "Items": pd.DataFrame({"item": np.arange(len(daily)), **columns}),
+        "Removals": pd.DataFrame(log),
+    }
+    return rotable.load(sheets)
+
+
 def steady_log(items, median, spread, years, seed):
     """The median `vmr`, what a plan for 95% gives at the true rates, and the alarms raised."""
     rng = np.random.default_rng([items, seed])
     daily = rng.lognormal(np.log(median / 365), spread, items)
     lead_time, price = rng.uniform(20, 120, items), rng.lognormal(7, 1.5, items).round(2)
-    removed = np.repeat(np.arange(items), rng.poisson(daily * 365 * years))
-    first = np.datetime64("2020-01-01")
-    dates = (first + rng.integers(0, 365 * years, len(removed))).astype(str)
-    covered = {"history_from": str(first), "history_to": str(first + 365 * years - 1)}
-    sheets = {
-        "Settings": [{"setting": name, "value": value} for name, value in covered.items()],
-        "Items": [
-            {"item": f"P{at}", "unit_cost": price[at], "lead_time": lead_time[at]}
-            for at in range(items)
-        ],
-        "Removals": [
-            {"item": f"P{at}", "date": day} for at, day in zip(removed, dates, strict=True)
-        ],
-    }
-    fleet = rotable.load(sheets)
+    columns = {"unit_cost": price, "lead_time": lead_time}
+    fleet = logged_fleet(rng, daily, np.ones(items), years, columns)
     stock = optimize(fleet, Options(target_fill_rate=0.95), compare=False).fleet.stock[:, 0]
     delivered = poisson.cdf(stock - 1, daily * lead_time) @ daily / daily.sum()
     alarms = len(fleet.estimates.changes) + bool(fleet.estimates.fleet_change)
     return np.median(fleet.vmr), delivered, alarms
+
+
+def repairable_log(items, years, seed):
+    """The true availability of plans for 95%, on the estimates and on plain mean rates."""
+    rng = np.random.default_rng([items, seed])
+    daily, vmr = rng.lognormal(np.log(3 / 365), 1, items), rng.choice([1.0, 1, 1, 4], items)
+    columns = {
+        "unit_cost": rng.lognormal(8, 1.2, items).round(),
+        "repair_time": rng.uniform(20, 60, items),
+    }
+    fleet = logged_fleet(rng, daily, vmr, years, columns, assets=20)
+    exact = np.zeros(items)
+    plain = replace(
+        fleet, failure_rate=fleet.estimates.mean_rate[:, None], vmr=exact + 1, rate_cv=exact
+    )
+    true = replace(fleet, failure_rate=daily[:, None], vmr=vmr, rate_cv=exact)
+    plans = [optimize(each, Options(target=0.95), compare=False).fleet for each in (fleet, plain)]
+    return [rotable.evaluate(replace(true, stock=plan.stock)).availability for plan in plans]
+
+
+def repairable_logs():
+    print("Made-up repairable fleets, a quarter of the items bursty, planned for 95% availability")
+    print("  items  years  seeds  delivered (least to most)  plain means deliver")
+    for items, years, seeds in ((20, 3, 20), (100, 2, 10), (300, 4, 5)):
+        ours, plain = np.transpose([repairable_log(items, years, seed) for seed in range(seeds)])
+        print(
+            f"  {items:5}{years:7}{seeds:7}{ours.mean():11.1%}"
+            f" ({ours.min():.1%} to {ours.max():.1%}){plain.mean():20.1%}"
+        )
 
 
 def steady_logs():
@@ -126,6 +159,7 @@ def steady_logs():
 def main():
     start = time.perf_counter()
     steady_logs()
+    repairable_logs()
     for folder in sys.argv[1:]:
         for name, (columns, cut) in LISTS.items():
             real_list(Path(folder) / name, columns, cut)

@@ -91,10 +91,18 @@ class BacktestResult:
         if (ends := self.chance_range) is None:
             return ""
         low, high = (_written(end, self.measure) for end in ends)
-        judged = "more than chance explains" if self.fell_short else "no more than chance explains"
+        gained = getattr(self.trial.delivered, self.measure) - getattr(
+            self.trial.promised, self.measure
+        )
+        if self.fell_short:
+            judged = "The shortfall is more than chance explains."
+        elif gained <= 0 if self.measure == "backorders" else gained >= 0:
+            judged = "The promise was kept."
+        else:
+            judged = "Chance could explain the shortfall."
         return (
-            f"If the estimates are right, so long a stretch delivers {low} to {high} nine times in "
-            f"ten. {'The' if self.fell_short else 'Any'} shortfall is {judged}."
+            f"{judged} If the estimates are right, so long a stretch delivers {low} to {high} nine "
+            "times in ten."
         )
 
     @property
