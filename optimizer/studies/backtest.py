@@ -18,7 +18,7 @@ from queues.runtime.arrays import Floats, Ints
 
 _PLANNING_SHARE = 2 / 3
 _REPLAYED_UNITS = 5e6
-"""Over all replications, of which there are 4 to 32."""
+"""And shelves, over all replications, of which there are 4 to 256."""
 _FEW_RECORDS = 30
 _STEADY_SHARE = 0.2
 """Of the units replayed: where more than this are only lumped by their period, that is said."""
@@ -105,7 +105,9 @@ class Holdout:
             end=end,
             lead_in=begin,
             seed=seed,
-            replications=int(np.clip(_REPLAYED_UNITS / self.units.sum(), 4, 32)),
+            replications=int(
+                np.clip(_REPLAYED_UNITS / (self.units.sum() + planned.stock.size), 4, 256)
+            ),
             progress=progress,
         )
 
