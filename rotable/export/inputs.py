@@ -10,8 +10,9 @@ from rotable.results.tables import ranked
 from rotable.workbook.assemble.names import Names
 from rotable.workbook.base.source import SheetReading, Source
 from rotable.workbook.exported import RESULT_SHEETS
-from rotable.workbook.recognise.headers import IGNORED, match, misspelt
+from rotable.workbook.recognise.headers import IGNORED, match
 from rotable.workbook.recognise.layout import find_layout
+from rotable.workbook.recognise.near_misses import misspelt
 from rotable.workbook.recognise.newer_names import is_called, why_not, why_own
 from rotable.workbook.recognise.periods import periods_among, undated_periods
 from rotable.workbook.recognise.vocabulary import Vocabulary

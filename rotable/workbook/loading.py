@@ -12,7 +12,8 @@ from metric.errors import InputError
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import Flow, overloads
 from queues.runtime.arrays import Floats
-from rotable.workbook.assemble.consistency import check_time_units, settle_currency
+from rotable.workbook.assemble.consistency import check_time_units
+from rotable.workbook.assemble.currency import settle_currency
 from rotable.workbook.assemble.fleet import assemble, checked_flow
 from rotable.workbook.assemble.plausibility import warn_of_slips
 from rotable.workbook.assemble.unknowns import warn_of_unknowns

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from metric.errors import InputError
-from rotable.workbook.assemble.consistency import check_titles
+from rotable.workbook.assemble.titles import check_titles
 from rotable.workbook.base import limits
 from rotable.workbook.base.findings import Findings
 from rotable.workbook.base.settings import Settings

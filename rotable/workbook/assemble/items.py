@@ -145,12 +145,12 @@ def settle_bought_new(items: Table, assemblies: Ints) -> None:
     items.numbers["scrap_share"] = np.where(bought, 1, items.number("scrap_share"))
     said = f"{quoted(items.header('lead_time'))} and no repair time"
     if bought.all():
-        items.findings.warnings.append(
+        items.findings.guess(
             f"{items.title}: the items have {said}, so they are taken as bought new, "
             "never repaired."
         )
     else:
-        items.warn(
+        items.guess(
             bought, lambda _: f"it has {said}, so it is taken as bought new, never repaired."
         )
 

@@ -113,13 +113,14 @@ def _usage(tables: Mapping[str, Table], settings: Settings, findings: Findings) 
         and tables["Assets"].blank("usage").all()
         and tables["Assets"].blank("operating_hours_per_year").all()
     ):
-        findings.warnings += [
+        guesses = [
             f"{items.title}: {quoted(items.header(name))} counts operating hours, but nothing "
             "says how much an asset operates, so it is taken to run round the clock. "
             "Add operating_hours_per_year to Settings."
             for name, units in items.units.items()
             if any(unit.operating for unit in units)
         ]
+        findings.guess(*guesses)
 
 
 def _is_turnaround(table: Table) -> bool:

@@ -37,19 +37,19 @@ def _zeros(fleet: Fleet, flows: Flow, items: Table) -> None:
         ("repair_time", flows.repairs[:, top] > 0),
         ("lead_time", flows.demand[:, top] > flows.repairs[:, top]),
     ):
-        items.warn(
+        items.guess(
             matters & (items.number(name) == 0),
             f"{items.header(name)} is 0, so that time needs no spares. {_UNKNOWN}: enter the time.",
         )
     for name in ("failure_rate", "demand_rate"):
-        items.warn(
+        items.guess(
             fleet.fitted & (items.number(name) == 0) & ~flows.demand.any(axis=1),
             f"{items.header(name)} is 0, so it gets no spares. {_UNKNOWN}: if it can fail, enter "
             "an estimate.",
         )
     price = items.number("unit_cost")
     token = np.isin(price, (0.01, 1)) & (np.median(fleet.unit_cost) >= 1000 * price)
-    items.warn(
+    items.guess(
         ((price == 0) | token) & flows.demand.any(axis=1),
         lambda row: (
             f"{items.header('unit_cost')} is {price[row]:g}, so its spares cost next to nothing. "

@@ -1,27 +1,19 @@
 """One thing in several rows: positions on the asset add their quantities, and bins their stock."""
 
-import datetime
-import re
 from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from queues.runtime.arrays import Floats
-from rotable.workbook.base.findings import mapping, quoted, series
+from rotable.workbook.base.findings import quoted, series
 from rotable.workbook.base.grid import text_of
+from rotable.workbook.combine.identity import tell_apart
 from rotable.workbook.combine.levels import INNER
 from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
-from rotable.workbook.recognise.body import says_total
-from rotable.workbook.schema import STOCK
-from rotable.workbook.schema.qualifiers import LOCATION, OF_STOCK, POSITION, SERIAL
+from rotable.workbook.recognise.row_kinds import says_total
+from rotable.workbook.schema.qualifiers import SERIAL
 from rotable.workbook.values.texts import is_rounded
-
-_VERSIONS = re.compile(
-    r"date|datum|fecha|as (?:of|at)|period|month|year|week|rev|version|snapshot|scenario|plan\b",
-    re.IGNORECASE,
-)
-"""Rows that differ in such a column may be the same units, counted twice."""
 
 Group = list[int]
 
@@ -70,42 +62,24 @@ class _Adder:
 
     def _add(self, rows: Group) -> None:
         table = self.table
-        differing = [c for c, texts in self.texts.items() if len({texts[row] for row in rows}) > 1]
-        in_store = [column for column in differing if column.role in OF_STOCK]
-        on_asset = [column for column in differing if column.role in (POSITION, LOCATION)]
-        of_stock = table.sheet is STOCK or (
-            table.lists_stock and "stock" in table.headers and bool(in_store or not (on_asset or len({*map(table.title_of, rows)}) > 1))
-        )
-        versions = [column for column in differing if _marks_versions(column, rows)]
-        others = [c for c in differing if c not in in_store + on_asset + versions]
-        telling = in_store if of_stock else on_asset
-        if table.sheet is STOCK:
-            telling = in_store + on_asset or [
-                c for c in others if not versions and not c.holds_figures
-            ]
-        marks = {(table.title_of(row), *(self.texts[c][row] for c in telling)) for row in rows}
-        unclear = len(marks) < len(rows) and not (of_stock and telling and not versions)
-        # With a serial number to each position, the rows may be those of several assets.
-        mixed = (
-            table.sheet is not STOCK
-            and any(c.role is POSITION for c in on_asset)
-            and (of_stock or any(c.role is SERIAL for c in in_store))
-        )
+        found = tell_apart(table, self.texts, rows)
         if is_rounded(table.text("item")[rows[0]]):
             self._refuse(
                 rows, "A spreadsheet has rounded the part numbers. Export them again as text."
             )
         elif any(_stands_twice(self.texts[column], rows) for column in table.qualifiers(SERIAL)):
             self._refuse(rows, "So is its serial number. Keep the row that is up to date.")
-        elif unclear or mixed:
-            self._refuse(rows, _question(of_stock, [] if mixed else others))
+        elif not found.is_clear:
+            self._refuse(rows, found.question)
         else:
-            self._agree(rows, self._add_stock(rows) if of_stock else self._add_positions(rows))
-            how = series([quoted(column.header) for column in telling] or ["their sheet"], "or")
-            what = "stock is" if of_stock else "quantities are"
+            self._agree(
+                rows, self._add_stock(rows) if found.of_stock else self._add_positions(rows)
+            )
+            how = series([quoted(column.header) for column in found.by] or ["their sheet"], "or")
+            what = "stock is" if found.of_stock else "quantities are"
             done = f"these differ in {how}, so their {what} added up."
             self.added.setdefault(done, []).extend(rows * (rows[1] not in self.causes))
-            for column in telling:
+            for column in found.by:
                 column.used = True
 
     def _add_stock(self, rows: Group) -> set[str]:
@@ -116,9 +90,8 @@ class _Adder:
             row for row, each in zip(rows, cells, strict=True) if not any(map(says_total, each))
         ]
         if stock is not None and not np.isnan(stock[counted]).all():
-            if len({*zip(map(self.table.title_of, rows), cells, stock[rows], strict=True)}) < len(
-                rows
-            ):
+            distinct = {*zip(map(self.table.title_of, rows), cells, stock[rows], strict=True)}
+            if len(distinct) < len(rows):
                 self.doubts[rows[0]] = "two of its rows are the same, and both are counted."
             stock[rows[0]] = np.nansum(stock[counted])
         return {"stock"}
@@ -207,27 +180,9 @@ class _Adder:
             table.name_rows(table.mask(rows), done)
 
 
-def _marks_versions(column: UserColumn, rows: Group) -> bool:
-    dated = any(isinstance(column.values[row], datetime.date) for row in rows)
-    return column.role is None and (dated or bool(_VERSIONS.search(column.header)))
-
-
 def _stands_twice(serials: list[str], rows: Group) -> bool:
     numbers = [serials[row] for row in rows if any(map(str.isdigit, serials[row]))]
     return len(set(numbers)) < len(numbers)
-
-
-def _question(of_stock: bool, differing: list[UserColumn]) -> str:
-    what, total, role = (
-        ("other spares", "stock", "bin")
-        if of_stock
-        else ("another position on the asset", "quantities", "position")
-    )
-    flag = f", or pass {mapping(differing[0].header, role)}" if differing else ""
-    return (
-        f"If each row is {what}, add up their {total} in one row{flag}. "
-        "Delete a row only if it counts the same units again."
-    )
 
 
 def _are_equal(values: Floats) -> bool:

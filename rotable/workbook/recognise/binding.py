@@ -17,7 +17,8 @@ from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Column, Sheet, listed
 from rotable.workbook.schema.qualifiers import OF_FIGURES
-from rotable.workbook.values.units import CURRENCY_HEADERS, parse_unit
+from rotable.workbook.values.unit_words import CURRENCY_HEADERS
+from rotable.workbook.values.units import parse_unit
 from rotable.workbook.values.words import UNIT_WORDS, key, key_of, words
 
 

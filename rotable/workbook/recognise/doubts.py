@@ -4,15 +4,9 @@ import re
 from dataclasses import dataclass, replace
 
 from rotable.workbook.base.findings import Findings, mapping, quoted
-from rotable.workbook.recognise.headers import (
-    FALLBACK,
-    SPELLED,
-    Match,
-    match,
-    misspelt,
-    resembled,
-)
+from rotable.workbook.recognise.headers import FALLBACK, SPELLED, Match, match
 from rotable.workbook.recognise.mapped_units import unit_in
+from rotable.workbook.recognise.near_misses import misspelt, resembled
 from rotable.workbook.schema import ITEMS, SHEETS
 from rotable.workbook.schema.column import Column, Sheet
 from rotable.workbook.values.words import key_of

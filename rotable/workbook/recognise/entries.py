@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from rotable.workbook.base.grid import Grid, cell_at, is_blank, text_of
-from rotable.workbook.recognise.headers import gives_unit, misspelt
+from rotable.workbook.recognise.headers import gives_unit
+from rotable.workbook.recognise.near_misses import misspelt
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import SETTINGS
 from rotable.workbook.values.units import Unit

@@ -8,11 +8,11 @@ from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import Column, Sheet, listed
 from rotable.workbook.values.record_periods import record_period
 from rotable.workbook.values.units import Unit, any_clash, parse_unit, restated_unit
-from rotable.workbook.values.words import is_typo, key, key_of, words
+from rotable.workbook.values.words import key, key_of, words
 
 IGNORED = " (ignored)"
 """At the end of a header, it says that the column is the user's own."""
-_LONGEST = 120
+LONGEST = 120
 BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _TURNAROUND = re.compile(r"tat$|turn|cycletime|repairleadtime|mspt")
 _SLASHED_TIME = re.compile(r"/ (h|d|fh|\w+s)")
@@ -29,7 +29,6 @@ _NOT_TOTALS = {
     "peak",
     "max",
 }
-_MONEY = {"value", "cost", "price", "$", "€", "£", "usd", "eur", "gbp"}
 _COUNTED = {"removals", "failures", "usage", "consumption", "issues", "replacements", "ausfälle"}
 _OF_COUNTS = {"number", "no", "#", "qty", "fleet", "unscheduled", "unsched", "anzahl", "count"}
 _IMPLIED_UNITS = {
@@ -84,7 +83,7 @@ class Match:
 
 
 @cache
-def _spellings(sheet: Sheet) -> dict[str, tuple[Column, int]]:
+def spellings_of(sheet: Sheet) -> dict[str, tuple[Column, int]]:
     found: dict[str, tuple[Column, int]] = {}
     for column in sheet.columns:
         found |= {
@@ -100,7 +99,7 @@ def _spellings(sheet: Sheet) -> dict[str, tuple[Column, int]]:
 @lru_cache(maxsize=20_000)
 def match(header: str, sheet: Sheet) -> Match | None:
     """A header is one of a column's spellings, with a unit before it, after it or in brackets."""
-    if len(header) > _LONGEST or header.casefold().endswith(IGNORED.strip()):
+    if len(header) > LONGEST or header.casefold().endswith(IGNORED.strip()):
         return None
     found = _match_header(header, sheet)
     return found if found and found.unit else _match_total(header, sheet) or found
@@ -161,7 +160,7 @@ def bracketed(header: str) -> list[list[str]]:
 
 def _match_words(parts: list[str], remarks: list[list[str]], sheet: Sheet) -> Match | None:
     remark = [word for each in remarks for word in each]
-    spellings = _spellings(sheet)
+    spellings = spellings_of(sheet)
     for length in range(len(parts), 0, -1):
         for start in range(min(len(parts) - length, 2) + 1):
             name = parts[start : start + length]
@@ -220,54 +219,3 @@ def gives_unit(text: str, column: Column) -> bool:
 
 def is_known(header: str) -> bool:
     return any(match(header, sheet) for sheet in SHEETS)
-
-
-def misspelt(header: str, sheet: Sheet) -> Column | None:
-    """The column of which `header` looks like a slip of the fingers."""
-    parts = words(BRACKETS.sub(" ", header[:_LONGEST]))
-    for length in range(len(parts), 0, -1):
-        typed = key(parts[:length])
-        for spelling, (column, sureness) in _spellings(sheet).items():
-            if sureness != SPELLED or typed in _spellings(sheet) or not is_typo(typed, spelling):
-                continue
-            # Short trade words are a letter away from too many others: price, prime, pride.
-            distinctive = (
-                len(spelling) > 6
-                or spelling == key_of(column.name)
-                or sorted(typed) == sorted(spelling)
-            )
-            if distinctive and parse_unit(parts[length:], column.kind) is not None:
-                return column
-    # Keys shorten "quantity", which would hide a slip in it.
-    for column in sheet.columns:
-        if is_typo("".join(parts), column.name.replace("_", "")):
-            return column
-    return None
-
-
-def resembled(header: str, sheet: Sheet) -> list[Column]:
-    """The columns that `header` may mean: it is a known lookalike, or holds one of their names."""
-    parts = words(header[:_LONGEST])
-    phrases = {key(parts[start:stop]) for stop in range(len(parts) + 1) for start in range(stop)}
-    bare = words(BRACKETS.sub(" ", header[:_LONGEST]))
-    found = [
-        column
-        for column in sheet.columns
-        for length in range(1, len(bare) + 1)
-        if key(bare[:length]) in map(key_of, listed(column.lookalikes))
-        and parse_unit(bare[length:], column.kind) is not None
-    ]
-    held = sorted(
-        (name for name in phrases if name in _spellings(sheet)), key=lambda name: (-len(name), name)
-    )
-    found += [
-        column
-        for column, sureness in map(_spellings(sheet).__getitem__, held)
-        if sureness == SPELLED or not column.is_text
-    ]
-    return [
-        column
-        for column in dict.fromkeys(found)
-        if set(column.unlike.split()).isdisjoint(parts)
-        and (column.kind == "money" or _MONEY.isdisjoint(parts))
-    ]

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from rotable.workbook.base.grid import Grid, cell_at, text_of
-from rotable.workbook.recognise.headers import Match, gives_unit, misspelt
+from rotable.workbook.recognise.headers import Match, gives_unit
+from rotable.workbook.recognise.near_misses import misspelt
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema.column import Sheet
 from rotable.workbook.schema.qualifiers import Qualifier

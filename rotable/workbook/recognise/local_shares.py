@@ -50,7 +50,7 @@ def move_local_shares(
     matches = [vocabulary.match(header, REPAIRS) for header in headers]
     layouts[REPAIRS.name] = Layout(grid, REPAIRS, headers, matches, top=0, main=0, body=1)
     layouts[ITEMS.name] = replace(items, moved=items.moved | set(shares))
-    findings.warnings.append(
+    findings.guess(
         f"{grid.name}: {quoted(headers[2])} is applied at every site below the top, with the "
         "item's repair time and unlimited capacity. Use a Repairs sheet to give those sites "
         "times and shops of their own."

@@ -7,7 +7,8 @@ from itertools import pairwise
 from rotable.workbook.recognise.headers import bracketed, counts_in_all, fitting_unit
 from rotable.workbook.schema.column import Column
 from rotable.workbook.values.record_periods import record_period
-from rotable.workbook.values.units import NO_UNIT, Unit, parse_unit, restated_unit, whose
+from rotable.workbook.values.unit_words import whose
+from rotable.workbook.values.units import NO_UNIT, Unit, parse_unit, restated_unit
 from rotable.workbook.values.words import words
 
 _NOT_TIME = re.compile(

@@ -143,7 +143,7 @@ def _examine(
         roles.ours[sheet.name] = grid
         roles.own.remove(grid)
         if not near:
-            findings.warnings.append(
+            findings.guess(
                 f"{said} is read as {sheet.name}. Give it another name if it is your own."
             )
     elif fits and near:

@@ -63,7 +63,7 @@ def move_type_columns(
     )
     for index in lists:
         vocabulary.mark_used(items.headers[index], ITEMS)
-    findings.warnings.append(
+    findings.guess(
         f"{items.grid.name}: what each type carries is read from {said}. A type that is blank or "
         "not listed in a row does not carry that item."
     )

@@ -19,7 +19,8 @@ from rotable.workbook.schema import SHEETS
 from rotable.workbook.schema.column import FORMAT_VERSION, Sheet
 from rotable.workbook.schema.qualifiers import QUALIFIERS, Qualifier
 from rotable.workbook.values.record_periods import record_period
-from rotable.workbook.values.units import Unit, any_clash, whose
+from rotable.workbook.values.unit_words import whose
+from rotable.workbook.values.units import Unit, any_clash
 from rotable.workbook.values.words import key_of, words
 
 _QUALIFIERS = {role.name: role for role in QUALIFIERS}

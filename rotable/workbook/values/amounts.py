@@ -21,7 +21,8 @@ from rotable.workbook.values.cells import (
 from rotable.workbook.values.figures import Mark, parse_figure, proven_marks
 from rotable.workbook.values.marks import Context, decimal_mark
 from rotable.workbook.values.texts import DASHES, NO_VALUE, flaw_cause
-from rotable.workbook.values.units import CURRENCY_SIGNS, NO_UNIT, Unit, same_currency
+from rotable.workbook.values.unit_words import CURRENCY_SIGNS, same_currency
+from rotable.workbook.values.units import NO_UNIT, Unit
 
 _NINES = [10**digits - 1 for digits in range(3, 13)]
 _UNLIMITED = {"unlimited", "infinite", "infinity", "inf", "∞", "no limit", "ample"}

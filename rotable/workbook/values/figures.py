@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from rotable.workbook.schema.column import Kind
-from rotable.workbook.values.units import ASSET_WORDS, NO_UNIT, Unit, parse_unit
+from rotable.workbook.values.unit_words import ASSET_WORDS
+from rotable.workbook.values.units import NO_UNIT, Unit, parse_unit
 from rotable.workbook.values.words import words
 
 Mark = Literal["point", "comma"]

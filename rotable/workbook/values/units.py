@@ -9,11 +9,17 @@ from math import prod
 from typing import Literal
 
 from rotable.workbook.schema.column import Kind
-
-
-def _set(spellings: str) -> set[str]:
-    return set(spellings.split())
-
+from rotable.workbook.values.unit_words import (
+    CURRENCIES,
+    FILLERS,
+    MULTIPLE_WORDS,
+    OPERATING_WORDS,
+    PER_WORDS,
+    PERIOD_WORDS,
+    REMARK_WORDS,
+    same_currency,
+    whose,
+)
 
 HOURS = {
     "second": Fraction(1, 3600),
@@ -24,83 +30,6 @@ HOURS = {
     "month": Fraction(730),
     "quarter": Fraction(2190),
     "year": Fraction(8760),
-}
-_PERIODS = {
-    word: period
-    for period, spellings in {
-        "second": "sec secs second seconds",
-        "minute": "min mins minute minutes",
-        "hour": "h hr hrs hour hours hourly fh fhr fhrs oh efh std stunde stunden "
-        "heure heures hora horas ore uur uren",
-        "day": "d day days daily tag tage tagen giorni día dia dag jour jours dias días dagen",
-        "week": "w wk wks week weeks weekly woche wochen semaine semaines semana semanas weken",
-        "month": "mo mos mon mth mths month months monthly monat monate mois mes "
-        "meses mesi maand maanden",
-        "quarter": "qtr quarter quarters quarterly",
-        "year": "y yr yrs year years yearly annual annually annum pa jahr jahre an ans jaar "
-        "jahren année années annuel annuelle año años anual anno jährlich",
-    }.items()
-    for word in spellings.split()
-}
-_OPERATING = _set("fh fhr fhrs oh efh flight flying operating op running block")
-_MULTIPLES = {
-    word: multiple
-    for multiple, spellings in {
-        10**3: "k thousand thousands 000",
-        10**6: "million millions mio mn",
-        10**9: "billion",
-    }.items()
-    for word in spellings.split()
-}
-_PER = {"per", "/", "a", "pro", "je", "par", "por"}
-_REMARKS = _set("in mean avg average est estimated predicted actual nominal calendar")
-_PIECES = _set("ea each pc pcs piece pieces unit units x nr no number # qty st stk stück")
-ASSET_WORDS = _set(
-    "aircraft ac acft c asset assets system vehicle machine helicopter tail airplane aeroplane "
-    "plane shipset turbine wt wtg train trainset locomotive loco car railcar tram bus truck ship "
-    "vessel boat rig crane robot tool scanner radar drone uav platform "
-    "anlage flugzeug fahrzeug maschine avion véhicule éolienne aeronave vehículo vliegtuig"
-)
-_INSTALLED_WORDS = _set("unit part component item piece position")
-_NOT_ASSETS = _set(
-    "fleet site base plant farm park depot operator airline customer cycle landing start sortie "
-    "mission trip shift mile kilometre kilometer round shot ton tonne mwh gwh kwh working work "
-    "business man labour labor fiscal financial last past half removal failure repair engine apu"
-)
-_PER_WHAT = re.compile(
-    rf"(?:^| )(?:{'|'.join(sorted(_PER))})(?P<count> \d[\d,.^]*| million)?(?: installed| wind)? "
-    r"(?=(?P<noun>\w+))"
-)
-_FILLERS: dict[Kind, set[str]] = {
-    "time": set(),
-    "rate": {"failures", "removals", "demands", "units", "pcs", "ea", "rate"},
-    "hours": _PER | ASSET_WORDS,
-    "money": _PER
-    | _PIECES
-    | {"item", "part", "spare", "net", "list", "new", "of", "excl", "ex", "vat", "s"},
-    "count": _PIECES,
-    "share": {"share", "fraction", "0", "1", "to"},
-}
-CURRENCY_HEADERS = ("currency", "curr", "ccy")
-CURRENCY_SIGNS = {
-    "$": "USD CAD AUD NZD SGD HKD MXN BRL",
-    "€": "EUR",
-    "£": "GBP",
-    "¥": "JPY CNY",
-    "₹": "INR",
-    "kr": "SEK NOK DKK",
-    "zł": "PLN",
-    "kč": "CZK",
-    "Fr": "CHF",
-}
-_CODES = " ".join(CURRENCY_SIGNS.values()) + " ZAR AED SAR KRW TRY HUF ILS RUB THB MYR IDR RON"
-_CURRENCIES = {name.casefold(): name for name in (*CURRENCY_SIGNS, *_CODES.split())} | {
-    "euro": "EUR",
-    "euros": "EUR",
-    "dollar": "$",
-    "dollars": "$",
-    "us": "USD",
-    "pounds": "£",
 }
 
 
@@ -161,7 +90,7 @@ NO_UNIT = Unit()
 
 def parse_unit(parts: list[str], kind: Kind) -> Unit | None:
     """The unit that these words give a column of this kind; None if any is not understood."""
-    parts = [word for word in parts if word not in _REMARKS]
+    parts = [word for word in parts if word not in REMARK_WORDS]
     if kind == "money":
         return _money(parts)
     if kind == "hours":
@@ -170,7 +99,7 @@ def parse_unit(parts: list[str], kind: Kind) -> Unit | None:
         per, others = whose(parts)
         unit = _timed(others, kind)
         return replace(unit, per=per) if unit and per else unit
-    rest = set(parts) - _FILLERS.get(kind, set()) - {"/"}
+    rest = set(parts) - FILLERS.get(kind, set()) - {"/"}
     if kind == "share" and rest and rest <= {"%", "percent", "pct", "percentage", "100"}:
         return Unit(percent=True)
     return None if rest else Unit()
@@ -182,7 +111,7 @@ def restated_unit(places: list[list[str]], kind: Kind) -> Unit | None:
     if any_clash(places, kind):
         return None
     # Some places only make sense in a row, as in "per 1000 (FH)".
-    if len(units) < len(places) or any(_PER.intersection(parts[-1:]) for parts in places):
+    if len(units) < len(places) or any(PER_WORDS.intersection(parts[-1:]) for parts in places):
         return parse_unit([word for parts in places for word in parts], kind)
     return Unit(
         _fullest(unit.period for unit in units),
@@ -204,45 +133,13 @@ def _fullest(labels: Iterable[str]) -> str:
     return max(labels, key=len, default="")
 
 
-def whose(parts: list[str]) -> tuple[Literal["", "asset", "unit"], list[str]]:
-    """Take "per aircraft" or "per unit" out of the words."""
-    text = re.sub(r"\ba / c\b", "aircraft", " ".join(parts))
-    timed = not _PERIODS.keys().isdisjoint(parts)
-    for found in re.finditer(_PER_WHAT, text):
-        noun = found["noun"]
-        # One noun for a whole column of parts can only be the asset.
-        if noun in ASSET_WORDS | _INSTALLED_WORDS or (
-            timed and not found["count"] and _is_noun(noun)
-        ):
-            rest = re.sub(r"^ (?:and|und|et|y)\b", " per", text[found.end("noun") :])
-            kept = text[: found.end("count") if found["count"] else found.start()]
-            return "unit" if noun in _INSTALLED_WORDS else "asset", (kept + rest).split()
-    return "", parts
-
-
-def _is_noun(word: str) -> bool:
-    known = (
-        _PERIODS,
-        _OPERATING,
-        _MULTIPLES,
-        _REMARKS,
-        _PER,
-        _PIECES,
-        _FILLERS["rate"],
-        _NOT_ASSETS,
-    )
-    return (
-        len(word) > 2
-        and word.isalpha()
-        and not any(word.removesuffix("s") in each or word in each for each in known)
-    )
-
-
 def _timed(parts: list[str], kind: Kind) -> Unit | None:
-    parts = [word for word in parts if word not in _FILLERS[kind]]
+    parts = [word for word in parts if word not in FILLERS[kind]]
     if kind == "hours":
         # "Hours per day" has two periods, of which the first is what is counted.
-        hours = [word for word in parts if _PERIODS.get(word) == "hour" or word in _OPERATING]
+        hours = [
+            word for word in parts if PERIOD_WORDS.get(word) == "hour" or word in OPERATING_WORDS
+        ]
         parts = [word for word in parts if word not in hours]
     elif kind == "rate":
         parts = [{"fit": "billion h", "fpmh": "million h"}.get(word, word) for word in parts]
@@ -252,52 +149,52 @@ def _timed(parts: list[str], kind: Kind) -> Unit | None:
             index for index, word in enumerate(parts) if (_multiple(word, any_count=True) or 1) > 1
         ]
         if multiples and (
-            _PER & set(parts[multiples[0] :]) or _PERIODS.keys() & parts[: multiples[0]]
+            PER_WORDS & set(parts[multiples[0] :]) or PERIOD_WORDS.keys() & parts[: multiples[0]]
         ):
             return None
-        parts = [word for word in parts if word not in _PER]
+        parts = [word for word in parts if word not in PER_WORDS]
     periods, factors = set(), set()
     for word in parts:
-        if word in _PERIODS:
-            periods.add(_PERIODS[word])
+        if word in PERIOD_WORDS:
+            periods.add(PERIOD_WORDS[word])
         elif kind != "hours" and (factor := _multiple(word, any_count=kind == "rate")):
             factors.add(factor)
-        elif word not in _OPERATING:
+        elif word not in OPERATING_WORDS:
             return None
     multiple = prod(factors)
     if len(periods) > 1 or (not periods and multiple > 1):
         return None
-    return Unit(periods.pop() if periods else "", multiple, not _OPERATING.isdisjoint(parts))
+    return Unit(periods.pop() if periods else "", multiple, not OPERATING_WORDS.isdisjoint(parts))
 
 
 def _multiple(word: str, *, any_count: bool = False) -> int | None:
     if power := re.fullmatch(r"(?:10\^|1e\+?0?)(\d)", word):
         return int(10 ** int(power[1]))
     digits = re.sub(r"[,. ]", "", word)
-    # Other counts may be years or periods of record, as in "Demand 2024" or "Demand 12 months".
+    # Other counts are periods of record, as in "Demand 2024": see `record_periods`.
     if re.fullmatch(r"1(00){0,1}(000){0,3}|10(000){1,2}" if any_count else r"1(000){1,3}", digits):
         return int(digits)
-    return _MULTIPLES.get(word)
+    return MULTIPLE_WORDS.get(word)
 
 
 def _money(parts: list[str]) -> Unit | None:
     currency, factors, pack = "", set(), 1
     for before, word in zip(["", *parts], parts, strict=False):
         word = {"teur": "keur", "tusd": "kusd", "tchf": "kchf"}.get(word, word)  # German thousands
-        if word[0] in "km" and word[1:] in _CURRENCIES:
+        if word[0] in "km" and word[1:] in CURRENCIES:
             factors.add(10**3 if word[0] == "k" else 10**6)
             word = word[1:]
-        if word in _CURRENCIES:
+        if word in CURRENCIES:
             if currency and not same_currency(currency, word):
                 return None
-            currency = max(currency, _CURRENCIES[word], key=len)
-        elif before in _PER and (count := pack_size(word)):
+            currency = max(currency, CURRENCIES[word], key=len)
+        elif before in PER_WORDS and (count := pack_size(word)):
             pack = count
         elif factor := (10**6 if word == "m" else _multiple(word)):
-            if before in _PER:
+            if before in PER_WORDS:
                 return None
             factors.add(factor)
-        elif word not in _FILLERS["money"] and not re.fullmatch(r"20\d\d", word):
+        elif word not in FILLERS["money"] and not re.fullmatch(r"20\d\d", word):
             return None
     return None if len(factors) > 1 else Unit(multiple=prod(factors), currency=currency, pack=pack)
 
@@ -308,13 +205,3 @@ def pack_size(word: str) -> int | None:
     if re.fullmatch(r"1(?:0{1,6})?", digits):
         return int(digits)
     return {"dozen": 12, "hundred": 100, "thousand": 1000}.get(word)
-
-
-def same_currency(one: str, other: str) -> bool:
-    """Whether two labels can mean one currency, as $ and USD can."""
-
-    def codes(label: str) -> set[str]:
-        label = _CURRENCIES.get(label.casefold(), label)
-        return set(CURRENCY_SIGNS.get(label, label).split())
-
-    return not codes(one).isdisjoint(codes(other))

@@ -8,6 +8,7 @@ import pytest
 
 from metric.errors import InputError
 from rotable.cli.check import run
+from rotable.workbook import load
 from tests.rotable.workbook.books import SAMPLES, as_rows, book, parts, write_xlsx
 
 
@@ -76,3 +77,50 @@ def test_a_file_that_cannot_be_read(tmp_path, capsys):
     with pytest.raises(InputError, match="There is no file"):
         check(tmp_path / "none.xlsx")
     assert capsys.readouterr().out.strip() == ""
+
+
+def lines_of(tmp_path, capsys, workbook):
+    check(write_xlsx(tmp_path / "a.xlsx", {name: as_rows(rows) for name, rows in workbook.items()}))
+    return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_the_five_heaviest_items_are_shown_in_a_users_terms(tmp_path, capsys):
+    rows = parts(7, scrap_share=0.2, lead_time=30)
+    shown = [line for line in lines_of(tmp_path, capsys, book(rows)) if line[1:2].isdigit()]
+    # A fifth is away for 30 days, and the rest for 5.
+    assert shown == [f"P{n} 36.5 10 1 {n}00" for n in (7, 6, 5, 4, 3)]
+
+
+def test_types_floors_essentiality_and_rules_are_shown(tmp_path, capsys):
+    workbook = book(
+        parts(3, needed=[1, 0, 1], grace_time=[0, 0, 3]),
+        {"assets": None, "cannibalise": "yes", "idle_when_down": "yes"},
+        Assets=[
+            {"asset_type": "Big", "site": "Main", "assets": 6},
+            {"asset_type": "Small", "site": "Main", "assets": 4, "min_availability": 0.9},
+            {"asset_type": "Big", "min_availability": 0.97},
+        ],
+    )
+    assert {
+        "Big Main 6",
+        "Small Main 4 90%",
+        "Big every site 6 97%",
+        "1 item: an asset works without it.",
+        "1 item: an asset keeps working for a grace time.",
+        "Nothing fails on an asset that is down.",
+        "3 items: moved from one asset to another to gather the shortages.",
+    } <= set(lines_of(tmp_path, capsys, workbook))
+
+
+def test_the_history_that_was_read_is_shown(tmp_path, capsys):
+    log = [{"item": "P1", "date": day} for day in ("2024-01-05", "2024-03-09", "2024-11-20")]
+    workbook = book(parts(1, without=["demand_rate"]), Removals=log)
+    expected = "3 removals of 1 item, 2024-01-05 to 2024-11-20, each with its date."
+    assert expected in lines_of(tmp_path, capsys, workbook)
+
+
+def test_what_was_ignored_or_guessed_is_recorded():
+    source = load(book(parts(Weight=[2, 3], Bin=[7, 8], Colour="red", Per=[1, 100]))).source
+    assert (source.ignored_figures, len(source.guesses)) == (["Weight"], 1)
+    assert 'ignored 1 column of figures ("Weight") and took 1 guess' in source.caveat
+    assert load(book(parts(Weight=[2, 3])), columns={"Weight": "ignore"}).source.caveat == ""

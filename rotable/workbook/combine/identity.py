@@ -1,0 +1,72 @@
+"""What tells apart the rows that name one item: a position, a bin, a serial number, a sheet."""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from rotable.workbook.base.findings import mapping
+from rotable.workbook.parse.table import Table
+from rotable.workbook.parse.user_column import UserColumn
+from rotable.workbook.schema import STOCK
+from rotable.workbook.schema.qualifiers import LOCATION, OF_STOCK, POSITION, SERIAL
+
+_VERSIONS = re.compile(
+    r"date|datum|fecha|as (?:of|at)|period|month|year|week|rev|version|snapshot|scenario|plan\b",
+    re.IGNORECASE,
+)
+"""Rows that differ in such a column may be the same units, counted twice."""
+
+
+@dataclass(frozen=True)
+class Distinction:
+    of_stock: bool
+    """The rows are spares, and not positions on the asset."""
+    by: Sequence[UserColumn]
+    is_clear: bool
+    """Each row counts other units."""
+    unknown: Sequence[UserColumn] = ()
+    """Other columns in which the rows differ."""
+
+    @property
+    def question(self) -> str:
+        what, total, role = (
+            ("other spares", "stock", "bin")
+            if self.of_stock
+            else ("another position on the asset", "quantities", "position")
+        )
+        flag = f", or pass {mapping(self.unknown[0].header, role)}" if self.unknown else ""
+        return (
+            f"If each row is {what}, add up their {total} in one row{flag}. "
+            "Delete a row only if it counts the same units again."
+        )
+
+
+def tell_apart(table: Table, texts: Mapping[UserColumn, list[str]], rows: list[int]) -> Distinction:
+    """`texts` holds the cells of the user's own columns."""
+    differing = [column for column, cells in texts.items() if len({cells[n] for n in rows}) > 1]
+    in_store = [column for column in differing if column.role in OF_STOCK]
+    placed = [column for column in differing if column.role in (POSITION, LOCATION)]
+    versions = [column for column in differing if _marks_versions(column, rows)]
+    unknown = [column for column in differing if column not in in_store + placed + versions]
+    sheets = {table.title_of(row) for row in rows}
+    if table.sheet is STOCK:
+        of_stock = True
+        by = in_store + placed or [c for c in unknown if not versions and not c.holds_figures]
+    else:
+        counts_spares = table.lists_stock and "stock" in table.headers
+        of_stock = counts_spares and bool(in_store or not (placed or len(sheets) > 1))
+        by = in_store if of_stock else placed
+        # With a serial number to each position, the rows may be those of several assets.
+        numbered = any(column.role is SERIAL for column in in_store)
+        if (of_stock or numbered) and any(column.role is POSITION for column in placed):
+            return Distinction(of_stock, by, is_clear=False)
+    marks = {(table.title_of(row), *(texts[column][row] for column in by)) for row in rows}
+    # One bin may hold two deliveries, but one position holds its units once.
+    is_clear = len(marks) == len(rows) or bool(of_stock and by and not versions)
+    return Distinction(of_stock, by, is_clear, unknown)
+
+
+def _marks_versions(column: UserColumn, rows: list[int]) -> bool:
+    dated = any(isinstance(column.values[row], datetime.date) for row in rows)
+    return column.role is None and (dated or bool(_VERSIONS.search(column.header)))
