@@ -123,6 +123,16 @@ def _rows_above(items: Table, column: UserColumn) -> Ints | None:
         lines += [(TOP, text_of(cell)) for cell in column.headings.get(row, ())] + [(row, text)]
     letters = column.mapped or bool(_PLAIN.search(key_of(column.header)))
     depths = depths_of([text for _, text in lines], letters=letters)
+    if depths is None:
+        odd = [
+            row
+            for row, text in enumerate(column.texts)
+            if depths_of([text], letters=letters) is None
+        ]
+        if 0 < 2 * len(odd) <= len(items):
+            leave_flat(
+                items, column, f"row {items.rows[odd[0]]} has {quoted(column.texts[odd[0]])}"
+            )
     if depths is None or not 1 < len(set(depths)) <= limits.DEPTH:
         return None
     above, least = np.full(len(items), TOP), min(depths)

@@ -39,6 +39,7 @@ class _Adder:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.texts = {column: column.texts for column in table.own if not column.ignored}
+        self.inner = table.flag(INNER)
         self.causes: dict[int, str] = {}
         self.doubts: dict[int, str] = {}
         self.added: dict[str, Group] = {}
@@ -46,7 +47,7 @@ class _Adder:
 
     def combine(self, rows: Group) -> None:
         table = self.table
-        inner = table.flag(INNER)[rows]
+        inner = self.inner[rows]
         if inner.any() and not inner.all():
             self._refuse(
                 rows,
@@ -67,7 +68,11 @@ class _Adder:
             self._refuse(
                 rows, "A spreadsheet has rounded the part numbers. Export them again as text."
             )
-        elif any(_stands_twice(self.texts[column], rows) for column in table.qualifiers(SERIAL)):
+        elif any(
+            _stands_twice(texts, rows)
+            for column, texts in self.texts.items()
+            if column.role is SERIAL
+        ):
             self._refuse(rows, "So is its serial number. Keep the row that is up to date.")
         elif not found.is_clear:
             self._refuse(rows, found.question)

@@ -92,7 +92,9 @@ def apply_codes(items: Table, time_unit: str) -> None:
             items.headers.setdefault(name, name)
     for name in given:
         codes: list[object] = [text or None for text in items.texts.pop(name)]
-        items.own.append(UserColumn(items.headers.pop(name), codes, ignored=True, applied=True))
+        items.own.append(
+            UserColumn(items.headers.pop(name), codes, ignored=True, dismissed=True, applied=True)
+        )
 
 
 def _meaning(code: str, days: float) -> str:

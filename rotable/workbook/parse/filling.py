@@ -74,6 +74,8 @@ def fill_table(layout: Layout, vocabulary: Vocabulary, time_unit: str, findings:
         _user_column(layout, body, index, kept, vocabulary) for index, kept in binding.own.items()
     ]
     note_looks(table, layout, body, binding)
+    if vocabulary.exported:
+        table.indents.clear()
     return table
 
 
@@ -88,7 +90,8 @@ def _user_column(
         layout.sites.get(index, ""),
         kept_as,
         mapped=vocabulary.maps(header),
-        ignored=vocabulary.ignores(header),
+        ignored=vocabulary.ignores(header) or (vocabulary.exported and not vocabulary.maps(header)),
+        dismissed=vocabulary.ignores(header),
         headings={
             row: [cells[index] for cells in headings if not is_blank(cells[index])]
             for row, headings in body.headings.items()

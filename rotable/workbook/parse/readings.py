@@ -17,7 +17,12 @@ def reading_of(table: Table) -> SheetReading:
         {name: clean_values(table, name) for name in names},
         table.taken,
         [
-            OwnColumn(_kept_header(column), column.values, column.used, column.ignored or column.role in _NAMING)
+            OwnColumn(
+                _kept_header(column),
+                column.values,
+                column.used,
+                column.dismissed or column.role in _NAMING,
+            )
             for column in table.own
         ],
         table.notes,

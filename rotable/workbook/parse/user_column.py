@@ -26,6 +26,8 @@ class UserColumn:
     mapped: bool = False
     """`--column` gave it its role."""
     ignored: bool = False
+    """It has no say in how rows are read: the user said so, or it is in an exported plan."""
+    dismissed: bool = False
     """The user said so."""
     used: bool = False
     applied: bool = False

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 _NAMED = {"LRU": 1, "SRU": 2, "SSRU": 3}
+_WHOLE = re.compile(r"\d{1,3}(?:[.,]\d+)?(?:[eE]\+?0?[01])?")
 _COUNTED = re.compile(r"(?:[.*+_>·… -]+|0[.,]|L|Level )?(\d\d?)", re.IGNORECASE)
 _OUTLINE = re.compile(r"\d+(?:\.\d+)*\.?")
 
@@ -11,7 +12,11 @@ _OUTLINE = re.compile(r"\d+(?:\.\d+)*\.?")
 def depths_of(texts: Sequence[str], *, letters: bool) -> list[int] | None:
     """A blank is the top level. None if they are no levels; with `letters`, A, B and C are."""
     filled = set(texts) - {""}
-    if all(counted := [_COUNTED.fullmatch(text) for text in filled]):
+    if all(map(_WHOLE.fullmatch, filled)) and all(
+        float(t.replace(",", ".")) % 1 == 0 for t in filled
+    ):
+        depth = {text: int(float(text.replace(",", "."))) for text in filled}
+    elif all(counted := [_COUNTED.fullmatch(text) for text in filled]):
         depth = {found[0]: int(found[1]) for found in counted if found}
     elif all(map(_OUTLINE.fullmatch, filled)):
         depth = {text: _stem(text).count(".") for text in filled}

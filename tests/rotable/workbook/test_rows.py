@@ -4,6 +4,7 @@ import pytest
 
 from rotable.workbook import load
 from tests.rotable.workbook.books import (
+    assert_same_fleet,
     book,
     parts,
     problem,
@@ -278,3 +279,19 @@ def test_what_cannot_be_used_leaves_the_fleet_as_it_is_and_is_said(source):
     fleet = load(source)
     assert (fleet.unit_cost.tolist(), fleet.quantity.tolist()) == ([100, 200], [1, 1])
     assert fleet.source.guesses
+
+
+@pytest.mark.parametrize("levels", [["1.0", "2.0"], ["1.0E+00", "2.0E+00"], ["1,00", "2,00"]])
+def test_levels_may_be_written_as_any_number(levels):
+    assert load(book(parts(demand_rate=[0.4, 0.1], Level=levels))).part.tolist() == [1]
+
+
+def test_a_level_that_cannot_be_read_is_named():
+    assert said(load(book(parts(3, Level=[1, "#N/A", 2]))), 'row 3 has "#N/A"')
+
+
+def test_the_own_columns_of_an_exported_plan_change_nothing():
+    own = {"Menge": 4, "Per": 100, "In Repair": 2, "Level": [1, 2], "Status": "Scrapped", "Bin": 1}
+    plain = parts(stock=1, description=["Pump", ". Seal"])
+    rows = parts(stock=1, description=["Pump", ". Seal"], **own)
+    assert_same_fleet(load(book(rows, {"format_version": 1})), load(book(plain)))
