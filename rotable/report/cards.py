@@ -7,7 +7,7 @@ from rotable.results.changes import changes
 from rotable.results.indicators import leading
 from rotable.results.plan_result import PlanResult
 from rotable.results.priorities import PrioritySaving, priority_lists, priority_saving, ranks_in_use
-from rotable.results.rules import by_need_shops
+from rotable.results.rules import by_need_shops, rules_in_use
 from rotable.results.wording import figure, margin, percent
 from rotable.workbook.base.findings import counted
 
@@ -20,8 +20,8 @@ class Card:
 
 
 def cards(result: PlanResult) -> list[Card]:
-    by_need_only = by_need_shops(result.fleet) and not priority_lists(result.fleet)
-    return [_spending(result), _level(result), (_by_need if by_need_only else _priorities)(result)]
+    saving = None if priority_lists(result.fleet) else _largest_saving(result)
+    return [_spending(result), _level(result), saving or _priorities(result)]
 
 
 def _spending(result: PlanResult) -> Card:
@@ -58,20 +58,28 @@ def _level(result: PlanResult) -> Card:
     return Card(label, result.percent(lead.of(figures)), remark)
 
 
-def _by_need(result: PlanResult) -> Card:
-    label = "What repair by need saves"
-    if (saving := result.rule_savings.get("by_need")) is None:
-        return Card(label, "Not known", "No plan without it was found for the goal.")
-    where = "" if result.optimum else ", in the optimised plan"
-    remark = f"Against fixed ranks that interrupt no job{where}."
-    return Card(label, money(saving, result.fleet.currency) if saving > 0 else "Nothing", remark)
+def _largest_saving(result: PlanResult) -> Card | None:
+    """Of the operating rules and the shared shelves."""
+    savings = [(result.sharing_saving or 0, "sharing shelves", "planning each type of asset alone")]
+    for rule in rules_in_use(result):
+        other = (
+            "fixed ranks that interrupt no job" if rule.key == "by_need" else "a plan without it"
+        )
+        savings.append((result.rule_savings.get(rule.key) or 0, rule.name.lower(), other))
+    saving, name, other = max(savings)
+    if saving <= 0:
+        return None
+    remark = f"Against {other}{'' if result.optimum else ', in the optimised plan'}."
+    return Card(f"What {name} saves", money(saving, result.fleet.currency), remark)
 
 
 def _priorities(result: PlanResult) -> Card:
     label, best = "What priorities" if result.optimum else "What priorities would", result.best
     if not priority_lists(result.fleet):
         remark = "No shop has a limit on its servers, so nothing queues."
-        if any(shop.servers for shop in result.fleet.shops):
+        if by_need_shops(result.fleet):
+            remark = "Repair is by need, with no fixed ranks."
+        elif any(shop.servers for shop in result.fleet.shops):
             remark = "To find out, set a shop's discipline to preemptive or non-preemptive."
         return Card(f"{label} save", "Not in use", remark)
     if best is None:

@@ -76,6 +76,10 @@ def _steps(result: PlanResult) -> Iterator[str]:
             yield f"Add {added}, for {value}: {where}."
     if ranked := [each.shop for each in ranks_in_use(fleet)]:
         yield f"Repair by priority in {_where(fleet, ranked)}. The plan depends on it."
+    if fleet.rules.cannibalise.any():
+        yield "Move units between assets, to keep the fewest down. The plan depends on it."
+    if fleet.rules.pools:
+        yield "Let the sites of each pool lend to each other. The plan depends on it."
     if by_need := by_need_shops(fleet):
         yield f"Give the foreman the repair card in {_where(fleet, by_need)}."
 

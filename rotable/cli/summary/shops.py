@@ -86,6 +86,8 @@ def loads(result: PlanResult) -> Listing | None:
     cut(listing, len(order) - len(shown), "more shop")
     if savings:
         listing.notes.append("Work is in servers' worth. +1 is one more server, which saves stock.")
+    if fleet.rules.idle_when_down:
+        listing.notes.append("Work is with every asset up; Busy allows for those that are down.")
     if overtime:
         listing.notes.append("Overtime is the chance that the true rates call for it.")
     paying = any(
