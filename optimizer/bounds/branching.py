@@ -6,17 +6,15 @@ from itertools import count
 
 import numpy as np
 
-from optimizer.bounds.columns import stock_box
-from optimizer.bounds.lower_bound import fixed_cost
+from optimizer.bounds.columns import fixed_cost, stock_box
 from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
-MOST_NODES = 8
-_MOST_EVALUATIONS = 6_000
+MOST_NODES = 10
 
 
 def branch(
-    start: StockPlan, expired: Callable[[], bool] = lambda: False
+    start: StockPlan, expired: Callable[[], bool] = lambda: False, most_evaluations: int = 6_000
 ) -> tuple[StockPlan | None, float | None]:
     """The best plan that meets the goal, if any is found, and a bound on its cost.
 
@@ -29,7 +27,7 @@ def branch(
     same_item, order = item[:, None] == item, count()
     boxes: list[tuple[float, int, Ints, Ints]] = [(float(unit_cost @ lowest), 0, lowest, endless)]
     levels: dict[bytes, float] = {}
-    while boxes and len(levels) < _MOST_EVALUATIONS and not expired():
+    while boxes and len(levels) < most_evaluations and not expired():
         spent, _, low, high = heapq.heappop(boxes)
         ceiling = best.cost * (1 - 1e-10) if best and not goal.has_budget else goal.ceiling
         left = ceiling - fixed - spent

@@ -7,9 +7,9 @@ in any scenario is the sum of theirs. A bound over these columns is a bound on t
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from metric.analysis.factors import ScenarioFactor, log_mean_exp
 from metric.analysis.model import Model
@@ -54,6 +54,17 @@ class Columns:
     open_ended: Bools
     """[column]: evaluated as if it held any amount more, and so standing for those stocks too."""
 
+    @cached_property
+    def first(self) -> Ints:
+        """[tree]: its first column."""
+        return np.flatnonzero(np.diff(self.tree, prepend=-1))
+
+    def nearest(self, solution: StockPlan) -> Ints:
+        """[tree]: the column that differs least from the solution's stock."""
+        starts = solution.problem.network.tree_start[:-1]
+        distance = np.add.reduceat(np.abs(self.stocks - solution.stock), starts, axis=1)
+        return np.lexsort((distance[self.plan, self.tree], self.tree))[self.first]
+
     def stock(self, chosen: Ints, node_tree: Ints) -> Ints:
         """The plan made of one chosen column for each tree, in order."""
         return self.stocks[self.plan[chosen][node_tree], np.arange(len(node_tree))]
@@ -75,19 +86,26 @@ class Columns:
 
 
 def by_tree(solution: StockPlan, by_term: Floats, offset: Floats) -> tuple[Floats, Bools]:
-    """The terms added up by [tree, row of the fleet], and whether each tree keeps its floors.
-
-    `offset[row]` is an item's fill rate less the sum of its terms.
-    """
+    """From [plan, term] to sums by [plan, tree, row of the fleet], and whether [plan, tree] keeps
+    its items' floors. `offset[row]` is an item's fill rate less the sum of its terms."""
     network, rows, goal = solution.problem.network, solution.model.rows, solution.problem.goal
     tree, row, trees = network.tree[rows.terms.node], rows.terms.row, len(network.tree_start) - 1
-    shared = row < rows.of_fleet
-    sums = np.bincount((tree * rows.of_fleet + row)[shared], by_term[shared], trees * rows.of_fleet)
-    short = (rows.total(by_term) + offset)[rows.of_fleet :] < goal.floors[
-        rows.fleet_floors :
-    ] - 1e-9
-    failing = tree[~shared][short[row[~shared] - rows.of_fleet]]
-    return sums.reshape(trees, -1).astype(float), np.bincount(failing, minlength=trees) == 0
+    shared, cells = row < rows.of_fleet, trees * rows.of_fleet
+    cell = np.where(shared, tree * rows.of_fleet + row, cells + row - rows.of_fleet)
+    sums = _sums(by_term, cell, cells + rows.size - rows.of_fleet)
+    short = sums[:, cells:] + offset[rows.of_fleet :] < goal.floors[rows.fleet_floors :] - 1e-9
+    owner = np.zeros(rows.size, dtype=np.int64)
+    owner[row] = tree
+    failing = _sums(short, owner[rows.of_fleet :], trees)
+    return sums[:, :cells].reshape(len(sums), trees, rows.of_fleet), failing == 0
+
+
+def _sums(values: Floats | Bools, group: Ints, groups: int) -> Floats:
+    """Add up the last axis by `group`."""
+    lines = math.prod(values.shape[:-1])
+    cell = (np.arange(lines)[:, None] * groups + group).ravel()
+    sums = np.bincount(cell, values.ravel(), lines * groups)
+    return sums.reshape(*values.shape[:-1], groups).astype(float)
 
 
 def coupled(model: Model) -> list[tuple[CommonFactor, list[int]]]:
@@ -99,6 +117,18 @@ def coupled(model: Model) -> list[tuple[CommonFactor, list[int]]]:
         for place, factor in enumerate(model.factors)
         if model.correlated and factor.couples and place not in taken
     ]
+
+
+def is_linear(solution: StockPlan) -> bool:
+    """Whether the goal's measure is a plain sum over trees."""
+    model = solution.model
+    one_sum = not model.measure.multiplies or np.count_nonzero(model.rows.share) == 1
+    return one_sum and not (model.measure.per_asset and coupled(model))
+
+
+def fixed_cost(solution: StockPlan) -> float:
+    """The part of the cost that no node's stock changes."""
+    return solution.problem.limits.fixed_cost + solution.model.fleet.server_cost
 
 
 def stock_box(solution: StockPlan, to_beat: float) -> tuple[Ints, Ints, Ints, float]:
@@ -140,30 +170,26 @@ def all_columns(
         return None
     stocks, count = listed
     trees, node_tree, terms = len(count), network.tree, model.rows.terms
-    values, sound, scenarios = [], [], []
+    by_term, scenarios = [], []
     for stock in stocks:
         if expired():
             return None
         pipelines = model.evaluate(np.where(stock == highest, endless, stock)).pipelines
-        value, keeps_floors = by_tree(solution, pipelines.value, model.rows.base)
-        values.append(value)
-        sound.append(keeps_floors)
+        by_term.append(pipelines.value)
         scenarios.append(pipelines.factor_values if groups else [])
-    tree, plan = np.nonzero((np.arange(len(stocks)) < count[:, None]) & np.transpose(sound))
+    values, sound = by_tree(solution, np.array(by_term), model.rows.base)
+    tree, plan = np.nonzero((np.arange(len(stocks)) < count[:, None]) & sound.T)
     if len(np.unique(tree)) < trees:
         return None
 
     def per_column(by_node: Floats | Bools, nodes: Ints | slice = slice(None)) -> Floats:
         """From [plan, …, node] to [column, …]."""
-        owner = node_tree[nodes]
-        adder = sparse.csr_array(
-            (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(trees, len(owner))
-        )
-        sums = adder @ by_node.reshape(-1, len(owner)).T.astype(float)
-        return np.asarray(sums.reshape(trees, *by_node.shape[:-1])[tree, plan])
+        return np.asarray(_sums(by_node, node_tree[nodes], trees)[plan, ..., tree])
 
     couplings = []
     for link, places in groups:
+        if expired():
+            return None
         parts: dict[int, list[tuple[Floats, Floats, Floats]]] = {}
         for place, given in zip(places, link.given, strict=True):
             factor, value = model.factors[place], np.array([found[place] for found in scenarios])
@@ -185,7 +211,7 @@ def all_columns(
         plan=plan,
         tree=tree,
         cost=per_column(stocks * unit_cost),
-        value=np.array(values)[plan, tree],
+        value=values[plan, tree],
         couplings=couplings,
         open_ended=per_column((stocks == highest) & (endless > highest) & (unit_cost > 0)) > 0,
     )

@@ -1,56 +1,31 @@
-"""The Lagrangian lower bound on the cost of reaching a target."""
+"""The lower bound that every plan gets, where one can be proved in next to no time."""
 
-import math
+from collections.abc import Callable
 
-import numpy as np
-
-from optimizer.bounds.columns import Columns, all_columns, coupled
+from metric.analysis.validity import reasons_to_simulate
+from optimizer.bounds.branching import MOST_NODES, branch
+from optimizer.bounds.columns import fixed_cost
+from optimizer.bounds.lagrangian import lagrangian_bound
 from optimizer.marginal.stock import StockPlan
 
-_QUICK_WORK = 2_000_000
+_EVALUATIONS = 400
 
 
-def is_linear(solution: StockPlan) -> bool:
-    """Whether the target is a plain sum over trees."""
-    model = solution.model
-    one_sum = not model.measure.multiplies or np.count_nonzero(model.rows.share) == 1
-    return one_sum and not coupled(model)
-
-
-def fixed_cost(solution: StockPlan) -> float:
-    """The part of the cost that no node's stock changes."""
-    return solution.problem.limits.fixed_cost + solution.model.fleet.server_cost
-
-
-def quick_bound(solution: StockPlan) -> float | None:
-    """The Lagrangian bound, where items are independent and it costs next to nothing."""
-    size = solution.problem.network.size
+def quick_bound(solution: StockPlan, expired: Callable[[], bool] = lambda: False) -> float | None:
+    """No stock meets the goal for less, at these priorities and servers. None if not proved."""
+    model, network = solution.model, solution.problem.network
     if solution.problem.goal.has_budget:
         return None
-    if solution.cost <= fixed_cost(solution) or not size:
+    if solution.cost <= fixed_cost(solution) or not network.size:
         return solution.cost
-    if not is_linear(solution):
+    if model.measure.pairs_only or reasons_to_simulate(model.fleet, model.shops) or expired():
         return None
-    columns = all_columns(solution, min(_QUICK_WORK // size, 500), lambda: False)
-    return None if columns is None else min(_lagrangian(solution, columns), solution.cost)
-
-
-def _lagrangian(solution: StockPlan, columns: Columns) -> float:
-    """max over μ of Σ min(cost − μ gain) + μ need. Leaving out floors only lowers it."""
-    model, target = solution.model, solution.problem.goal.target
-    gain = columns.value @ model.rows.share[: model.rows.of_fleet]
-    need = (
-        math.log(max(target, 1e-300)) if model.measure.multiplies else target - model.measure.base
-    )
-    first = np.flatnonzero(np.diff(columns.tree, prepend=-1))
-
-    def bound(log_price: float) -> float:
-        price = math.exp(log_price)
-        return float(np.minimum.reduceat(columns.cost - price * gain, first).sum() + price * need)
-
-    low, high = math.log(solution.prices.fleet) - 12, math.log(solution.prices.fleet) + 4
-    for _ in range(60):
-        left, right = low + (high - low) / 3, high - (high - low) / 3
-        low, high = (left, high) if bound(left) <= bound(right) else (low, right)
-    least = float(np.minimum.reduceat(columns.cost, first).sum())
-    return max(bound(low) * (1 - 1e-9), least) + fixed_cost(solution)
+    bounds = []
+    if network.size <= MOST_NODES and not model.batched:
+        bounds.append(branch(solution, expired, _EVALUATIONS)[1])
+    # A pipeline that is fitted to two moments need not shrink in every tail as stock is added.
+    fitted = model.graph.two_moments and network.suppliers.nnz
+    if solution.cost not in bounds and not fitted:
+        bounds.append(lagrangian_bound(solution, expired))
+    proved = [bound for bound in bounds if bound is not None]
+    return min(max(proved), solution.cost) if proved else None

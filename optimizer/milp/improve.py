@@ -3,13 +3,13 @@
 import time
 from dataclasses import dataclass
 
-import numpy as np
-
 from metric.progress import Progress
 from optimizer.bounds.branching import MOST_NODES, branch
-from optimizer.bounds.columns import Columns, all_columns
-from optimizer.bounds.lower_bound import is_linear, quick_bound
+from optimizer.bounds.columns import Columns, all_columns, is_linear
+from optimizer.bounds.lower_bound import quick_bound
 from optimizer.marginal.stock import StockPlan, better, local_search
+from optimizer.milp.elimination import without_hopeless
+from optimizer.milp.finish import finish, recombined
 from optimizer.milp.neighbours import near_columns
 from optimizer.milp.program import Program
 from optimizer.shops.choice import DecisionVariables, try_settings
@@ -18,7 +18,9 @@ from optimizer.shops.priorities import assignments
 _ASSIGNMENTS = 256
 _RUNNERS_UP = 3
 _ROWS = 5_000
+_CELLS = 7_500_000
 _COLUMNS = 150_000
+_NODES_TRIED = 200_000
 _REFINEMENTS = 30
 
 
@@ -27,7 +29,6 @@ class _Clock:
     seconds: float
     progress: Progress
     stage: str = "Searching priorities"
-    solver_had_plan: bool = False
     cut_short: bool = False
 
     def __post_init__(self) -> None:
@@ -37,6 +38,10 @@ class _Clock:
         used = time.monotonic() - self._start
         self.progress(self.stage, min(used / max(self.seconds, 1e-9), 1))
         return self.seconds - used
+
+    def deadline(self, kept_back: float) -> float:
+        """For the solver, which can take a moment to stop."""
+        return time.monotonic() + 0.9 * (self.left() - (kept_back and kept_back * self.seconds))
 
     def expired(self, kept_back: float = 0.0) -> bool:
         """`kept_back` is the share of the time that later stages need."""
@@ -48,9 +53,14 @@ class _Clock:
 def improve(
     greedy: StockPlan, variables: DecisionVariables, seconds: float, progress: Progress
 ) -> tuple[StockPlan, float | None, tuple[str, ...]]:
-    """A plan no worse than `greedy`, a bound at its priorities and servers, and any warnings."""
+    """A plan no worse than `greedy`, a bound at its priorities and servers, and any warnings.
+
+    The `seconds` count from when all that the greedy method does is done.
+    """
+    greedy = finish(greedy, variables)
+    first_bound = quick_bound(greedy)
     if not greedy.problem.network.size:
-        return greedy, quick_bound(greedy), ()
+        return greedy, first_bound, ()
     clock = _Clock(seconds, progress)
     best, *others = _rankings(greedy, variables, clock)
     clock.stage = "Solving the integer program"
@@ -60,17 +70,15 @@ def improve(
         other, other_bound = _best_stock(other, clock)
         if other.merit < best.merit:
             best, bound = other, other_bound
-    if best.problem.goal.has_budget:
-        bound = None
-    elif bound is None:
-        bound = quick_bound(best)
-    warnings: tuple[str, ...] = ()
-    if cut_short and best is greedy and not clock.solver_had_plan:
-        warnings = ("The time limit ended before the solver had a plan. This is the greedy plan.",)
-    elif cut_short:
-        found = "the greedy plan" if best is greedy else "the best plan found by then"
-        warnings = (f"The time limit ended before the search did. This is {found}.",)
-    return best, bound, warnings
+    if best.model is not greedy.model:
+        first_bound = quick_bound(best, clock.expired)
+    bounds = [each for each in (bound, first_bound) if each is not None]
+    found = "the greedy plan" if best is greedy else "the best plan found by then"
+    return (
+        best,
+        min(max(bounds), best.cost) if bounds and not best.problem.goal.has_budget else None,
+        (f"The time limit ended before the search did. This is {found}.",) if cut_short else (),
+    )
 
 
 def _rankings(best: StockPlan, variables: DecisionVariables, clock: _Clock) -> list[StockPlan]:
@@ -103,26 +111,20 @@ def _best_stock(best: StockPlan, clock: _Clock) -> tuple[StockPlan, float | None
     size = best.problem.network.size
     if clock.expired():
         return best, None
+    best = recombined(best) if best.allowed and best.problem.small else best
     columns = all_columns(
-        best, min(_ROWS, 50 * _COLUMNS // size), lambda: clock.left() < clock.seconds / 2
+        best, min(_ROWS, _CELLS // size), lambda: clock.left() < clock.seconds / 2
     )
+    columns = columns and without_hopeless(best, columns)
     if columns is not None and len(columns.cost) <= _COLUMNS:
-        if not best.problem.small:
+        if not (best.problem.small or is_linear(best)):
             best = _search_nearby(best, clock, 0.6)
-        return _solve_in_full(best, _possible(best, columns), clock)
+        return _solve_in_full(best, columns, clock)
     best = _search_nearby(best, clock, 0.0)
     if size > MOST_NODES:
         return best, None
     found, bound = branch(best, clock.expired)
     return found or best, bound
-
-
-def _possible(best: StockPlan, columns: Columns) -> Columns:
-    """Without the stocks of lone items that would miss the target all by themselves."""
-    rows = best.model.rows
-    level = rows.level(columns.value + rows.base[: rows.of_fleet]) @ rows.share[: rows.of_fleet]
-    lone = np.diff(best.problem.network.tree_start)[columns.tree] == 1
-    return columns.select(~lone | (level >= best.problem.goal.target - 1e-9))
 
 
 def _solve_in_full(
@@ -135,15 +137,14 @@ def _solve_in_full(
     for _ in range(_REFINEMENTS):
         if clock.expired():
             break
-        answer = program.solve(best, clock.left(), gap)
+        answer = program.solve(best, clock.deadline(0), gap)
         clock.cut_short |= not answer.finished
         if answer.bound is not None:
             proven = max(answer.bound, proven or 0.0)
         if answer.chosen is None:
             break
-        clock.solver_had_plan = True
         found = best.with_stock(columns.stock(answer.chosen, tree))
-        best = better(best, found if found.allowed else local_search(found))
+        best = better(best, found if found.allowed or clock.expired() else local_search(found))
         if goal.has_budget:
             settled = answer.bound is None or best.evaluation.level >= answer.bound - 1e-6
         else:
@@ -159,17 +160,17 @@ def _solve_in_full(
 def _search_nearby(best: StockPlan, clock: _Clock, kept_back: float) -> StockPlan:
     """Recombine the trees' neighbouring stocks, for as long as that helps."""
     for _ in range(4):
-        columns = near_columns(best, lambda: clock.expired(kept_back))
+        moves = min(max(_NODES_TRIED // best.problem.network.size, 300), 2_000)
+        columns = near_columns(best, moves, lambda: clock.expired(kept_back))
         if columns is None:
             break
-        seconds = clock.left() - (kept_back * clock.seconds if kept_back else 0)
-        answer = Program(best, columns, near=True).solve(best, max(0.9 * seconds, 0), 1e-5)
+        answer = Program(best, columns, near=True).solve(best, clock.deadline(kept_back), 1e-5)
         clock.cut_short |= not answer.finished
         if answer.chosen is None:
             break
-        clock.solver_had_plan = True
         found = best.with_stock(columns.stock(answer.chosen, best.problem.network.tree))
-        before, best = best, better(best, found, local_search(found))
+        polished = found if clock.expired(kept_back) else local_search(found)
+        before, best = best, better(best, found, polished)
         if best is before or not answer.finished:
             break
     return best

@@ -1,4 +1,4 @@
-"""The integer program: one column for each tree. Only this module knows PuLP and HiGHS.
+"""The integer program: one column for each tree.
 
 Availability is a sum of exponentials of sums of columns. Chords over-estimate each exponential
 and tangents each logarithm, so the program is a relaxation and its dual bound is a true bound.
@@ -6,21 +6,15 @@ Both are exact at their knots, and `refine` adds knots at a solution that flatte
 """
 
 import math
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from itertools import count, pairwise
-from typing import Any
 
-import highspy
 import numpy as np
-import pulp
 
 from metric.analysis.factors import log_mean_exp
-from optimizer.bounds.columns import Columns, Coupling
-from optimizer.bounds.lower_bound import fixed_cost
+from optimizer.bounds.columns import Columns, Coupling, fixed_cost
 from optimizer.marginal.shadow_prices import shortfall
 from optimizer.marginal.stock import StockPlan
+from optimizer.milp.solver import Linear, LinearProgram, total
 from queues.runtime.arrays import Floats, Ints
 
 _DEEPEST = -12.0
@@ -38,23 +32,6 @@ class Answer:
     finished: bool
 
 
-class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    """Solves in a thread of its own, because Ctrl-C cannot reach Python during a C++ call."""
-
-    def callSolver(self, lp: Any) -> None:
-        solver = lp.solverModel
-        solver.HandleUserInterrupt = True
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(solver.run)
-            try:
-                while not wait([running], 0.1).done:
-                    pass
-            except BaseException:
-                solver.cancelSolve()
-                raise
-        running.result()
-
-
 class Program:
     """With `near`, values are changes from the solution and the level is taken to be linear."""
 
@@ -62,16 +39,8 @@ class Program:
         self._solution, self._columns, self._near = solution, columns, near
         self._unit = max(float(shortfall(solution.model.measure, solution.evaluation.level)), 1e-9)
         self._knots: dict[object, list[float]] = {}
-        self._names = count()
         self._banned: list[Ints] = []
-        self._centre: dict[object, float] = {}
-        if not near:
-            node_tree = solution.problem.network.tree
-            first = solution.problem.network.tree_start[:-1]
-            distance = np.add.reduceat(np.abs(columns.stocks - solution.stock), first, axis=1)
-            order = np.lexsort((distance[columns.plan, columns.tree], columns.tree))
-            nearest = order[np.searchsorted(columns.tree[order], np.unique(node_tree))]
-            self._centre = self._points(nearest)
+        self._centre = self._points(columns.nearest(solution))
 
     def refine(self, chosen: Ints) -> None:
         """Make the program exact at `chosen`, and rule that plan out."""
@@ -80,135 +49,125 @@ class Program:
             if key in self._knots and np.abs(np.array(self._knots[key]) - point).min() > 1e-4:
                 self._knots[key].append(point)
 
-    def solve(self, best: StockPlan, seconds: float, gap: float) -> Answer:
-        columns, goal = self._columns, best.problem.goal
-        self._problem = problem = pulp.LpProblem("stock", pulp.LpMinimize)
-        self._pick = [self._variable(0, 1, "Integer") for _ in columns.cost]
-        for tree in np.split(np.arange(len(self._pick)), np.flatnonzero(np.diff(columns.tree)) + 1):
-            problem += pulp.lpSum(self._pick[column] for column in tree) == 1
+    def solve(self, best: StockPlan, deadline: float, gap: float) -> Answer:
+        """Start from `best`, and stop when `time.monotonic` reaches the `deadline`."""
+        columns, goal, start = self._columns, best.problem.goal, np.zeros(len(self._columns.cost))
+        start[columns.nearest(best)] = 1
+        self._program = program = LinearProgram()
+        self._pick = pick = program.variables(start, whole=True)
+        for tree in np.split(np.arange(len(start)), columns.first[1:]):
+            program.require(pick.total(tree), 1, 1)
         for banned in self._banned:
-            problem += pulp.lpSum(self._pick[column] for column in banned) <= len(banned) - 1
+            if not start[banned].all():
+                program.require(pick.total(banned), most=len(banned) - 1)
         money = max(best.cost - fixed_cost(best), float(columns.cost.max()), 1e-300) / 1000
-        cost, level = self._sum(columns.cost / money), self._level()
+        # Each tree's cheapest column is taken out, which leaves the solver small numbers.
+        cheapest = np.minimum.reduceat(columns.cost, columns.first)
+        cost = pick.weighted((columns.cost - cheapest[columns.tree]) / money)
+        cost, level = cost + float(cheapest.sum() / money), self._level()
         ceiling = goal.ceiling if goal.has_budget else best.cost * (1 + 1e-9)
-        problem += cost <= (ceiling - fixed_cost(best)) / money
-        problem += -1000 * level if goal.has_budget else cost
-        problem.solve(
-            _Highs(
-                msg=False,
-                timeLimit=seconds,
-                gapRel=gap,
-                gapAbs=1e-7,
-                mip_feasibility_tolerance=1e-7,
-            )
-        )
-        status, info = problem.solverModel.getModelStatus(), problem.solverModel.getInfo()
-        finished = status != highspy.HighsModelStatus.kTimeLimit
-        trusted = status == highspy.HighsModelStatus.kOptimal or not finished
-        chosen = bound = None
-        if trusted and info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            chosen = np.flatnonzero([(pick.varValue or 0) > 0.5 for pick in self._pick])
-        if trusted and math.isfinite(info.mip_dual_bound):
-            dual = info.mip_dual_bound + problem.objective.constant
-            bound = dual * money + fixed_cost(best)
-            if goal.has_budget:
-                bound = self._solution.evaluation.level - dual / 1000 * self._unit
-        return Answer(chosen, bound, finished)
+        program.require(cost, most=(ceiling - fixed_cost(best)) / money)
+        objective = level * -1000 if goal.has_budget else cost
+        found = program.minimise(objective, deadline, gap)
+        chosen = None if found.values is None else np.flatnonzero(found.values[pick.index] > 0.5)
+        if found.bound is None:
+            bound = None
+        elif goal.has_budget:
+            bound = self._solution.evaluation.level - found.bound / 1000 * self._unit
+        else:
+            bound = found.bound * money + fixed_cost(best)
+        return Answer(chosen, bound, found.finished)
 
-    def _level(self) -> Any:
+    def _level(self) -> Linear:
         """Add the target and the floors. Returns the level less the solution's, in `_unit`s."""
         goal, evaluation = self._solution.problem.goal, self._solution.evaluation
         rows = self._solution.model.rows
-        self._row_values: dict[int, Any] = {}
-        self._row_levels: dict[int, Any] = {}
+        self._row_values: dict[int, Linear] = {}
+        self._row_levels: dict[int, Linear] = {}
         for floor, shares in enumerate(rows.floor_share[: rows.fleet_floors].toarray()):
             self._require(shares, float(goal.floors[floor]), float(evaluation.floor_level[floor]))
         return self._require(rows.share, goal.target, evaluation.level)
 
-    def _require(self, shares: Floats, least: float, now: float) -> Any:
+    def _require(self, shares: Floats, least: float, now: float) -> Linear:
         """Hold a weighted sum of levels at `least`. Returns its rise from `now`, in `_unit`s."""
         solution, columns = self._solution, self._columns
         rows, used = solution.model.rows, np.flatnonzero(shares).tolist()
         if not rows.multiplies[used].all():
-            level = pulp.lpSum(shares[row] * self._value(row) for row in used)
+            level = total(self._value(row) * shares[row] for row in used)
         elif len(used) == 1:
             # One row's level rises with its logarithm, which needs no chords.
             level, now = self._value(used[0]), float(solution.evaluation.row_value[used[0]])
             least = math.log(least) if least > 0 else -math.inf
         elif self._near:
             slope = (shares * solution.evaluation.row_level)[: rows.of_fleet]
-            level = self._sum(columns.value @ slope) + now
+            level = self._pick.weighted(columns.value @ slope) + now
         else:
             for row in sorted(set(used) - set(self._row_levels)):
                 self._row_levels[row] = self._exp(row, self._value(row), shares[row], -math.inf)
-            level = pulp.lpSum(shares[row] * self._row_levels[row] for row in used)
+            level = total(self._row_levels[row] * shares[row] for row in used)
         if least > -math.inf:
-            self._problem += (level - least) / self._unit >= -1e-8
-        return (level - now) / self._unit
+            self._program.require((level - least) * (1 / self._unit), -1e-8)
+        return (level - now) * (1 / self._unit)
 
-    def _value(self, row: int) -> Any:
+    def _value(self, row: int) -> Linear:
         if row not in self._row_values:
             solution, columns = self._solution, self._columns
             start = solution.evaluation.row_value if self._near else solution.model.rows.base
             couplings = [(at, c) for at, c in enumerate(columns.couplings) if c.row == row]
             plain = columns.value[:, row] - sum(coupling.alone for _, coupling in couplings)
-            joint = (self._log_joint(at, coupling) for at, coupling in couplings)
-            self._row_values[row] = self._sum(plain) + pulp.lpSum(joint) + float(start[row])
+            joint = total(self._log_joint(at, coupling) for at, coupling in couplings)
+            self._row_values[row] = self._pick.weighted(plain) + joint + float(start[row])
         return self._row_values[row]
 
-    def _log_joint(self, at: int, coupling: Coupling) -> Any:
+    def _log_joint(self, at: int, coupling: Coupling) -> Linear:
         """At most the log of a coupling's joint availability, or a little over."""
-        first = np.flatnonzero(np.diff(self._columns.tree, prepend=-1))
-        logs: list[Any] = [0.0] * len(coupling.probability)
+        logs = [Linear()] * len(coupling.probability)
         for rank, given in enumerate(coupling.given):
             value = np.maximum(coupling.value[rank], _DEEPEST)
-            least = np.minimum.reduceat(value, first).sum(axis=0)
+            least = np.minimum.reduceat(value, self._columns.first).sum(axis=0)
             up = [
-                self._exp(("scenario", at, rank, n), self._sum(value[:, n]), chance, least[n])
-                for n, chance in enumerate((coupling.probability @ given).tolist())
+                self._exp(("scenario", at, rank, n), self._pick.weighted(value[:, n]), p, least[n])
+                for n, p in enumerate((coupling.probability @ given).tolist())
             ]
             for state, chances in enumerate(given.tolist()):
-                logs[state] += self._log(("rank", at, rank, state), pulp.lpDot(chances, up))
+                mean = total(each * chance for each, chance in zip(up, chances, strict=True))
+                logs[state] += self._log(("rank", at, rank, state), mean)
         if len(logs) == 1:
             return logs[0]
         states = enumerate(zip(coupling.probability.tolist(), logs, strict=True))
-        mean = pulp.lpSum(
-            p * self._exp(("state", at, n), log, p, -math.inf) for n, (p, log) in states
-        )
+        mean = total(self._exp(("state", at, n), log, p, -math.inf) * p for n, (p, log) in states)
         return self._log(("joint", at), mean)
 
-    def _log(self, key: object, argument: Any) -> Any:
+    def _log(self, key: object, argument: Linear) -> Linear:
         """At most the tangents of log(argument), for an argument up to 1."""
-        mean, logarithm = self._variable(0, 1), self._variable(None, 0)
-        self._problem += (argument - mean) / self._unit >= -1e-9
-        centre = self._centre[key]
+        program, centre = self._program, self._centre[key]
+        mean = program.variable(min(argument.start, 1.0), 0, 1)
+        program.require((argument - mean) * (1 / self._unit), -1e-9)
         steps = np.geomspace(0.05, 30, 8) * min(max(self._unit, -centre), 0.3)
-        for knot in self._knots.setdefault(
-            key, [0.0, centre, *(centre + steps), *(centre - steps)]
-        ):
-            if _DEEPEST <= knot <= 0:
-                self._problem += logarithm - knot + 1 <= mean * math.exp(-knot)
+        knots = self._knots.setdefault(key, [0.0, centre, *(centre + steps), *(centre - steps)])
+        tangents = [mean * math.exp(-knot) + (knot - 1) for knot in knots if _DEEPEST <= knot <= 0]
+        logarithm = program.variable(min(tangent.start for tangent in tangents), -math.inf, 0)
+        for tangent in tangents:
+            program.require(tangent - logarithm, 0)
         return logarithm
 
-    def _exp(self, key: object, exponent: Any, weight: float, least: float) -> Any:
+    def _exp(self, key: object, exponent: Linear, weight: float, least: float) -> Linear:
         """At most the chords of exp(exponent), for an exponent from `least` to 0."""
-        if weight < 0.1 * _SLACK * self._unit:
-            return 1.0
+        floor, program = max(least, 50 * _DEEPEST), self._program
+        if weight < 0.1 * _SLACK * self._unit or floor > -1e-9:
+            return Linear(1.0, 1.0)
         if key not in self._knots:
             self._knots[key] = self._first_knots(self._centre[key], weight)
-        floor = max(least, 50 * _DEEPEST)
-        knots = [floor, *sorted(k for k in self._knots[key] if floor + 1e-4 < k < -1e-4), 0.0]
-        if floor > -1e-9:
-            return 1.0
+        inner = sorted(knot for knot in self._knots[key] if floor + 1e-4 < knot < -1e-4)
         # Counted down from 0. Binaries keep the steep chords from being skipped for the flat ones.
-        knots.reverse()
-        used = [self._variable(0, 1) for _ in knots[1:]]
-        for nearer, further in pairwise(used):
-            gate = self._variable(0, 1, "Integer")
-            self._problem += further <= gate
-            self._problem += gate <= nearer
-        self._problem += self._weighted(used, np.diff(knots)) <= exponent
-        return 1 + self._weighted(used, np.diff(np.exp(knots)))
+        knots = np.array([floor, *inner, 0.0])[::-1]
+        used = program.variables(np.clip((exponent.start - knots[:-1]) / np.diff(knots), 0, 1))
+        gates = program.variables(np.ceil(used.start[1:]), whole=True)
+        for nearer in range(len(inner)):
+            program.require(gates.total([nearer]) - used.total([nearer + 1]), 0)
+            program.require(used.total([nearer]) - gates.total([nearer]), 0)
+        program.require(exponent - used.weighted(np.diff(knots)), 0)
+        return used.weighted(np.diff(np.exp(knots))) + 1.0
 
     def _first_knots(self, centre: float, weight: float) -> list[float]:
         """A chord of width h errs by h²/8; they widen away from the plan."""
@@ -233,14 +192,3 @@ class Program:
             points["joint", at] = float(log_mean_exp(states, coupling.probability))
             row_value[coupling.row] += points["joint", at] - coupling.alone[chosen].sum()
         return points | dict(enumerate(row_value.tolist()))
-
-    def _variable(self, low: float | None, high: float, kind: str = "Continuous") -> Any:
-        return self._problem.add_variable(f"x{next(self._names):08}", low, high, kind)
-
-    def _sum(self, by_column: Floats) -> Any:
-        return self._weighted(self._pick, by_column)
-
-    @staticmethod
-    def _weighted(variables: Iterable[Any], weights: Floats) -> Any:
-        pairs = zip(variables, weights.tolist(), strict=True)
-        return pulp.LpAffineExpression([pair for pair in pairs if pair[1]])
