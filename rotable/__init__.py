@@ -10,14 +10,16 @@ if TYPE_CHECKING:
     from metric.fleet.fleet import Fleet
     from optimizer.problem.goal import UnreachableError
     from rotable.api import evaluate, optimize, simulate, sweep
+    from rotable.difference import Difference, compare
     from rotable.history import Backtest, Estimate, backtest, estimate
-    from rotable.inputs import check, example, template
+    from rotable.inputs import check, example, preview, template
     from rotable.plan import Plan
     from rotable.workbook import load
 
 
 __all__ = [
     "Backtest",
+    "Difference",
     "Estimate",
     "Fleet",
     "InputError",
@@ -25,11 +27,13 @@ __all__ = [
     "UnreachableError",
     "backtest",
     "check",
+    "compare",
     "estimate",
     "evaluate",
     "example",
     "load",
     "optimize",
+    "preview",
     "simulate",
     "sweep",
     "template",
@@ -44,7 +48,8 @@ _HOMES = {
     "load": "rotable.workbook",
     **dict.fromkeys(["evaluate", "optimize", "simulate", "sweep"], "rotable.api"),
     **dict.fromkeys(["Backtest", "Estimate", "backtest", "estimate"], "rotable.history"),
-    **dict.fromkeys(["check", "example", "template"], "rotable.inputs"),
+    **dict.fromkeys(["check", "example", "preview", "template"], "rotable.inputs"),
+    **dict.fromkeys(["Difference", "compare"], "rotable.difference"),
 }
 
 

@@ -1,6 +1,6 @@
 """The Python API for planning. Each keyword is the command's option of the same name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ from metric.progress import Progress, silent
 from optimizer.problem.options import Options
 from rotable.plan import Plan
 from rotable.services import planning
+from rotable.services.pins import with_decisions
 from rotable.services.rules import with_rules
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def optimize(
     move_stock: bool = False,
     keep_priorities: bool = False,
     servers: bool = False,
+    pin: Mapping[str, int] | None = None,
+    add_server: Mapping[str, int] | None = None,
     idle_when_down: bool = False,
     cannibalise: bool = False,
     time_limit: float | None = None,
@@ -62,6 +65,11 @@ def optimize(
         Keep the workbook's ranks.
     servers : bool
         Also buy servers, at each shop's `server_cost`.
+    pin : dict, optional
+        By item, the spares to hold over all sites, in place of its `min_stock` and `max_stock`.
+    add_server : dict, optional
+        By shop, the servers to add at its `server_cost`. With several sites, a shop is named as
+        in "Bench at Depot".
     idle_when_down : bool
         Nothing fails on an asset that is down. False leaves it to the workbook.
     cannibalise : bool
@@ -93,6 +101,8 @@ def optimize(
     Plan(availability=0.9632, cost=900)
     >>> rotable.optimize(rotable.load({"Items": [pump]}), target_fill_rate=0.9)
     Plan(fill_rate=0.9197, cost=2700)
+    >>> rotable.optimize(rotable.load({"Items": [pump]}, assets=10), pin={"Pump": 2})
+    Plan(availability=0.9896, cost=1800)
     """
     options = Options(
         target=target,
@@ -109,6 +119,7 @@ def optimize(
         seed=seed,
     )
     fleet = _as_run(fleet, idle_when_down, cannibalise)
+    fleet, options = with_decisions(fleet, options, pin, add_server)
     return Plan(planning.optimized(fleet, options, verify, progress))
 
 

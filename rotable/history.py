@@ -13,6 +13,7 @@ from rotable.plan import Plan
 from rotable.results import history as tables
 from rotable.results.trials import BacktestResult
 from rotable.services import history as services
+from rotable.services.pins import with_decisions
 from rotable.services.rules import with_rules
 from rotable.workbook.assemble.names import Names
 from rotable.workbook.base.findings import did_you_mean, quoted
@@ -251,7 +252,9 @@ def backtest(
     """
     loaded, _ = tables.with_history(fleet)
     as_run = with_rules(loaded, idle_when_down=idle_when_down, cannibalise=cannibalise)
-    return Backtest(services.backtested(as_run, Options(**options), start, verify, progress))
+    decided = options.pop("pin", None), options.pop("add_server", None)
+    as_decided = with_decisions(as_run, Options(**options), *decided)
+    return Backtest(services.backtested(*as_decided, start, verify, progress))
 
 
 def _frame(rows: list[dict[str, Any]]) -> "DataFrame":

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from rotable.services import checking
+from rotable.services import checking, previewing
 from rotable.services.examples import example_path
 from rotable.services.starters import write_blank
 from rotable.workbook.loading import Input
@@ -33,6 +33,36 @@ def check(source: Input, **options: Any) -> dict[str, Any]:
     (False, 1)
     """
     return checking.check(source, **options)
+
+
+def preview(source: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
+    """`check`, with the file's own cells, and the place of each problem and warning among them.
+
+    Parameters
+    ----------
+    source : str or path
+    **options
+        The keywords of `load`. A `history` is a path too.
+
+    Returns
+    -------
+    dict
+        That of `check`, and two more keys. Each of `tables` has its `title`, the `sheet` that it
+        is read as, its `columns` with what each is `taken_for`, and as text its first `rows` and
+        those with a finding. Each of `findings` has its `kind` and `text`, and where it has a
+        place, its `table`, `rows` and `column`.
+
+    Examples
+    --------
+    >>> with open("parts.csv", "w") as file:
+    ...     print("P/N,Price,MTBF (h),TAT (days)", "Pump,900,9000,soon", sep="\\n", file=file)
+    >>> found = rotable.preview("parts.csv", assets=10)
+    >>> [column["taken_for"] for column in found["tables"][0]["columns"]]
+    ['item', 'unit_cost', 'mtbf', 'repair_time']
+    >>> found["findings"][0]["rows"], found["findings"][0]["column"]
+    ([2], 3)
+    """
+    return previewing.preview(source, **options)
 
 
 def example(name: str) -> Path:

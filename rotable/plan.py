@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from metric.fleet.fleet import Fleet
+from metric.progress import Progress, silent
 from rotable.results import plan_json, tables
 from rotable.results.plan_result import Comparison, PlanResult
-from rotable.services import comparisons, writing
+from rotable.services import comparisons, exploring, verification, writing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -116,6 +117,14 @@ class Plan:
         return _frame(tables.curve_table(optimum.curve, optimum.options)) if optimum else None
 
     @cached_property
+    def curve_stock(self) -> "DataFrame | None":
+        """The spares over all sites: a row for each item, and a column for each row of `curve`."""
+        import pandas as pd
+
+        optimum = self._result.optimum
+        return pd.DataFrame(exploring.curve_stock(optimum), self.fleet.items) if optimum else None
+
+    @cached_property
     def purchases(self) -> "DataFrame":
         """The spares to buy: `item`, `site`, `units` and `value`."""
         return _frame(tables.lot_table(self.fleet, self._result.changes.purchases))
@@ -138,6 +147,80 @@ class Plan:
         """
         return _frame(tables.floor_table(self._compared(Comparison.FLOORS)))
 
+    def at(self, point: int, *, progress: Progress = silent) -> "Plan":
+        """The plan at one point of the curve, with this plan's priorities and servers.
+
+        It is evaluated afresh. Where the basis is simulation, `curve` is only an estimate, and
+        this simulates the point. A cheaper point need not keep the floors.
+
+        Parameters
+        ----------
+        point : int
+            A row of `curve`.
+        progress : callable, optional
+            As for `optimize`.
+
+        Returns
+        -------
+        Plan
+
+        Examples
+        --------
+        >>> pump = {"item": "Pump", "unit_cost": 900, "demand_rate": 0.1, "repair_time": 10}
+        >>> rotable.optimize(rotable.load({"Items": [pump]}, assets=10)).at(2)
+        Plan(availability=0.9896, cost=1800)
+        """
+        return Plan(exploring.at_point(self._result, point, progress))
+
+    def explain(self, item: str) -> dict[str, Any]:
+        """Why an item has its stock.
+
+        Parameters
+        ----------
+        item : str
+            Its part number.
+
+        Returns
+        -------
+        dict
+            Its `stock`, `owned`, `unit_cost` and limits. Its demand: `removals_per_year`, `vmr`,
+            `rate_cv`, and its `history` if there is one. Its `whereabouts`: the mean units
+            `in_repair`, `awaiting_server`, `awaiting_parts` and `on_the_way`. Its `sites`.
+            `one_more` and `one_fewer` each give the best `site` for that, the `cost`, and the
+            `change` in the goal's `measure` with its new `level`; None where there is no demand or
+            no spare. The change is by formula: an estimate where the `basis` is simulation.
+            `along_curve` is about what its price would change if spent on the best items.
+
+        Examples
+        --------
+        >>> pump = {"item": "Pump", "unit_cost": 900, "demand_rate": 0.1, "repair_time": 10}
+        >>> why = rotable.optimize(rotable.load({"Items": [pump]}, assets=10)).explain("Pump")
+        >>> why["stock"], why["whereabouts"]["in_repair"], round(why["one_fewer"]["level"], 4)
+        (1, 1.0, 0.9)
+        """
+        return exploring.explained(self._result, item)
+
+    def verify(self, *, progress: Progress = silent) -> "Plan":
+        """This plan with its `verification`, as if it had been made with `verify`.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            As for `optimize`.
+
+        Returns
+        -------
+        Plan
+
+        Examples
+        --------
+        >>> pump = {"item": "Pump", "unit_cost": 900, "demand_rate": 0.1, "repair_time": 10}
+        >>> plan = rotable.optimize(rotable.load({"Items": [pump]}, assets=10))
+        >>> round(plan.verify().verification["availability"], 2)
+        0.96
+        """
+        return Plan(verification.verified(self._result, progress))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints.
 
@@ -149,13 +232,15 @@ class Plan:
         """
         return plan_json.as_json(self._result)
 
-    def to_excel(self, path: str | os.PathLike[str]) -> None:
+    def to_excel(self, path: str | os.PathLike[str], *, progress: Progress = silent) -> None:
         """Write the plan as a workbook, which is also a valid input.
 
         Parameters
         ----------
         path : str or path
             An `.xlsx` file other than the input. It is replaced whole or not at all.
+        progress : callable, optional
+            As for `optimize`.
 
         Warns
         -----
@@ -169,7 +254,7 @@ class Plan:
         >>> rotable.load("plan.xlsx").cost == plan.cost
         True
         """
-        self._result = writing.write(self._result, path, [".xlsx"])
+        self._result = writing.write(self._result, path, [".xlsx"], progress)
         for warning in self._result.export_warnings:
             warnings.warn(warning, stacklevel=2)
 
@@ -187,7 +272,7 @@ class Plan:
         """
         writing.write(self._result, path, [".csv"])
 
-    def to_html(self, path: str | os.PathLike[str]) -> None:
+    def to_html(self, path: str | os.PathLike[str], *, progress: Progress = silent) -> None:
         """Write the report: one page that needs no other file and no network.
 
         The plans that it is compared with are optimised here.
@@ -196,12 +281,14 @@ class Plan:
         ----------
         path : str or path
             An `.html` file.
+        progress : callable, optional
+            As for `optimize`.
 
         Examples
         --------
         >>> rotable.optimize(rotable.load(rotable.example("five-bases"))).to_html("plan.html")
         """
-        self._result = writing.write(self._result, path, [".html", ".htm"])
+        self._result = writing.write(self._result, path, [".html", ".htm"], progress)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw what more or less money would buy, with Matplotlib.
@@ -238,6 +325,11 @@ class Plan:
     def _compared(self, wanted: Comparison) -> PlanResult:
         self._result = comparisons.compared(self._result, wanted)
         return self._result
+
+
+def result_of(plan: Plan) -> PlanResult:
+    """For Rotable's own outputs, which word and draw a plan. Not public."""
+    return plan._result
 
 
 def _frame(table: tables.Table) -> "DataFrame":

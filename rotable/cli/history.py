@@ -73,6 +73,8 @@ def backtest(
     move_stock: opt.MoveStock = False,
     keep_priorities: opt.KeepPriorities = False,
     servers: opt.Servers = False,
+    pin: opt.Pins = None,
+    add_server: opt.AddServers = None,
     time_limit: opt.TimeLimit = None,
     verify: opt.Verify = False,
     seed: opt.Seed = 0,
@@ -93,7 +95,9 @@ def backtest(
         from optimizer.problem.options import Options
         from rotable.cli.request import Request
         from rotable.workbook.base.output import check_output
+        from rotable.services.pins import with_decisions
 
+        decided = opt.counts(pin, "--pin"), opt.counts(add_server, "--add-server", 1)
         options = Options(
             target=target,
             budget=budget,
@@ -122,7 +126,8 @@ def backtest(
             from rotable.services.writing import write
 
             with compile_notice():
-                result = backtested(fleet, options, cut, verify, part_of(progress, 0.02, 0.9))
+                as_decided = with_decisions(fleet, options, *decided)
+                result = backtested(*as_decided, cut, verify, part_of(progress, 0.02, 0.9))
                 plan = result.plan
                 if output:
                     plan = write(plan, output, plan_suffixes, part_of(progress, 0.9, 1))

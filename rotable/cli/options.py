@@ -35,6 +35,22 @@ def column_names(pairs: list[str] | None) -> dict[str, str]:
     return {pair.rpartition("=")[0]: pair.rpartition("=")[2].strip() for pair in pairs or ()}
 
 
+def counts(pairs: list[str] | None, option: str, default: int | None = None) -> dict[str, int]:
+    """NAME=N, or with a `default` NAME alone. A name that stands twice then adds up."""
+    found: dict[str, int] = {}
+    for pair in pairs or ():
+        name, _, count = pair.rpartition("=")
+        if not name and default is not None:
+            name, count = pair, str(default)
+        if not (name and count.strip().isdecimal()):
+            message = f'"{pair}" is not of the form NAME=N, with a whole number.'
+            raise typer.BadParameter(message, param_hint=option)
+        if name in found and default is None:
+            raise typer.BadParameter(f'"{name}" is given twice.', param_hint=option)
+        found[name] = found.get(name, 0) + int(count)
+    return found
+
+
 Workbook = Annotated[
     Path, typer.Argument(metavar="FILE", help="A workbook, a CSV file or a folder of them.")
 ]
@@ -158,6 +174,14 @@ KeepPriorities = Annotated[
 ]
 Servers = Annotated[
     bool, typer.Option("--servers", help="Buy repair capacity too, at each shop's server_cost.")
+]
+Pins = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ITEM=N", help="Hold just N spares of an item, in all. May be repeated."),
+]
+AddServers = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SHOP[=N]", help="Add a server to a shop, or N. May be repeated."),
 ]
 TimeLimit = Annotated[
     float | None,

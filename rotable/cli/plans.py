@@ -21,6 +21,8 @@ def optimize(
     move_stock: opt.MoveStock = False,
     keep_priorities: opt.KeepPriorities = False,
     servers: opt.Servers = False,
+    pin: opt.Pins = None,
+    add_server: opt.AddServers = None,
     time_limit: opt.TimeLimit = None,
     verify: opt.Verify = False,
     seed: opt.Seed = 0,
@@ -39,7 +41,9 @@ def optimize(
     with exit_status():
         from optimizer.problem.options import Options
         from rotable.cli.request import Request, planning
+        from rotable.services.pins import with_decisions
 
+        decided = opt.counts(pin, "--pin"), opt.counts(add_server, "--add-server", 1)
         options = Options(
             target=target,
             budget=budget,
@@ -58,7 +62,9 @@ def optimize(
             file, assets, time_unit, column, history, learn_rates, idle_when_down, cannibalise
         )
         request.plan(
-            lambda fleet, bar: planning().optimized(fleet, options, verify, bar),
+            lambda fleet, bar: planning().optimized(
+                *with_decisions(fleet, options, *decided), verify, bar
+            ),
             as_json,
             output,
             report,
