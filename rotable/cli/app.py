@@ -8,6 +8,8 @@ import typer
 from rotable.cli import history as history_commands
 from rotable.cli import options as opt
 from rotable.cli import plans
+from rotable.cli.compare import compare
+from rotable.cli.serve import serve
 from rotable.cli.terminal import exit_status, guarded_streams
 from rotable.version import __version__
 
@@ -48,6 +50,8 @@ app.command()(plans.simulate)
 app.command()(plans.sweep)
 app.command()(history_commands.estimate)
 app.command()(history_commands.backtest)
+app.command()(compare)
+app.command()(serve)
 
 
 @app.command()
