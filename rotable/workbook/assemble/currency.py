@@ -31,7 +31,8 @@ def settle_currency(
     for reading in readings.values():
         for column in reading.own_columns:
             if key_of(column.header) in CURRENCY_HEADERS:
-                texts = dict.fromkeys(text_of(value).upper() for value in column.values if value)
+                given = dict.fromkeys(text_of(value) for value in column.values if value)
+                texts = ["".join(words(text)).upper() for text in given]
                 labels |= {
                     text: f"{reading.title}, {quoted(column.header)}"
                     for text in texts

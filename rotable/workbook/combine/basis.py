@@ -52,6 +52,9 @@ def price_each(items: Table) -> None:
 
 def _units_priced(items: Table, column: UserColumn) -> Floats:
     texts = [_PER.sub("", text) for text in column.texts]
+    if any(map(str.isdecimal, texts)):
+        # Beside 1 and 100, which have no decimals, 1.000 is a thousand.
+        texts = [re.sub(r"(?<=\d)[.,](?=000\b)", "", text) for text in texts]
     cells: list[object] = [
         _PACKS.get(text, _PACK_WORDS.get(text.casefold(), text)) for text in texts
     ]

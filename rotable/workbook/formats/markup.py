@@ -132,7 +132,9 @@ class _Page(HTMLParser):
 
 def _font(tag: str, attributes: dict[str, str], around: Font) -> Font:
     struck = tag in ("s", "strike", "del") or "line-through" in attributes.get("style", "")
-    return Font(around.raised or tag == "sup", around.struck or struck)
+    return Font(
+        around.raised or tag == "sup", around.struck or struck, around.lowered or tag == "sub"
+    )
 
 
 def _span(text: str) -> int:

@@ -77,6 +77,7 @@ class Styles:
                 font["struck"] = line != "none"
             if position := attributes.get("style:text-position"):
                 font["raised"] = bool(re.match(r"super|[1-9]", position))
+                font["lowered"] = position.startswith(("sub", "-"))
         elif tag in _NUMBER_STYLES:
             self._format = attributes.get("style:name", "")
             self._formats[self._format] = ""

@@ -7,13 +7,15 @@ would be 106.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-_RAISED = str.maketrans("0123456789+-−()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾")
+_RAISED = str.maketrans("0123456789+-−()abc", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ᵃᵇᶜ")
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _STROKE = "\u0336"
 
 
 class Font(NamedTuple):
     raised: bool = False
     struck: bool = False
+    lowered: bool = False
 
 
 PLAIN = Font()
@@ -26,7 +28,7 @@ class RichText(NamedTuple):
 
 
 def rich_text(runs: Iterable[tuple[str, Font]]) -> RichText | None:
-    """None if no run is raised or struck out."""
+    """None if no run is raised, lowered or struck out."""
     runs = list(runs)
     fonts = [font for text, font in runs if text.strip()]
     if all(font == PLAIN for font in fonts):
@@ -36,6 +38,8 @@ def rich_text(runs: Iterable[tuple[str, Font]]) -> RichText | None:
     for text, font in runs:
         if font.raised and not all(each.raised for each in fonts):
             text = text.translate(_RAISED)
+        elif font.lowered and not all(each.lowered for each in fonts):
+            text = text.translate(_LOWERED)
         if font.struck and not struck:
             text = "".join(letter + _STROKE for letter in text)
         shown.append(text)

@@ -31,7 +31,11 @@ def survey_xls(stream: bytes) -> list[Survey]:
         for kind, body in book
         if kind == _FORMAT
     }
-    fonts = [Font(body[8:9] == b"\1", bool(body[2] & 8)) for kind, body in book if kind == _FONT]
+    fonts = [
+        Font(body[8:9] == b"\1", bool(body[2] & 8), body[8:9] == b"\2")
+        for kind, body in book
+        if kind == _FONT
+    ]
     fonts.insert(4, PLAIN)  # No font has the index 4.
     used = [struct.unpack_from("<2H", body) for kind, body in book if kind == _STYLE]
     styles = telling_styles(formats, fonts, [(key, font) for font, key in used])

@@ -21,7 +21,11 @@ def survey_xlsb(package: Package) -> list[Survey]:
     book = list(_records(package, WORKBOOK))
     stale = any(kind == _CALCULATION and len(body) > 24 and body[24] & 1 for kind, body in book)
     formatting = list(_records(package, _STYLES)) if _STYLES in package else []
-    fonts = [Font(body[6] == 1, bool(body[2] & 8)) for kind, body in formatting if kind == _FONT]
+    fonts = [
+        Font(body[6] == 1, bool(body[2] & 8), body[6] == 2)
+        for kind, body in formatting
+        if kind == _FONT
+    ]
     styles, strings = _cell_styles(formatting, fonts), _rich_strings(package, fonts)
     parts = package.related(WORKBOOK)
     surveys = []

@@ -88,7 +88,7 @@ class _SheetWalk:
                 self.survey.styles.append((self.row, self.column, style))
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), -1
-            if "hidden" in attributes and is_on(attributes["hidden"]):
+            if is_on(attributes.get("hidden", "0")) or attributes.get("ht") == "0":
                 self.survey.hidden_rows.add(self.row)
         elif tag == "f":
             self._watch()

@@ -12,7 +12,7 @@ _STRINGS = "xl/sharedStrings.xml"
 _SECTIONS = {"numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"}
 _INDENT = 3
 """The letters in one step of indent."""
-_MARKED = re.compile(rb'superscript|strike(?! val="(?:0|false))')
+_MARKED = re.compile(rb'superscript|subscript|strike(?! val="(?:0|false))')
 
 
 def is_on(value: str) -> bool:
@@ -79,7 +79,10 @@ class Runs:
         elif tag == "strike":
             self.font = self.font._replace(struck=is_on(attributes.get("val", "1")))
         elif tag == "vertAlign":
-            self.font = self.font._replace(raised=attributes.get("val") == "superscript")
+            self.font = self.font._replace(
+                raised=attributes.get("val") == "superscript",
+                lowered=attributes.get("val") == "subscript",
+            )
 
     def _letters(self, text: str) -> None:
         if self.in_text:

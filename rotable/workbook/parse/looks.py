@@ -47,6 +47,7 @@ def note_looks(table: Table, layout: Layout, body: Body, binding: Binding) -> No
     named = struck[:, [name in (*table.sheet.keys, "description") for name in taken.values()]]
     # An old number or an old price may be struck out in a row that still counts.
     whole = named.any(axis=1) & (2 * struck.sum(axis=1) > filled.sum(axis=1))
+    whole |= (named.sum(axis=1) > 1) & named.all(axis=1)
     table.flags[STRUCK] = whole
     headers = [layout.headers[index] for index in taken]
     table.guess(

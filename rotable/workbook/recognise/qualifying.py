@@ -88,10 +88,12 @@ def _by_content(layout: Layout, index: int, role: Qualifier | None) -> Qualifier
 
 def _are_packs(layout: Layout, index: int) -> bool:
     """Under "Price unit" there may also be the price of one unit."""
-    prices = [layout.sample(other) for other in layout.giving("unit_cost") if other != index]
+    prices = {n: found for n, found in layout.giving("unit_cost").items() if n != index}
     texts = layout.sample(index)
+    if not prices or texts in map(layout.sample, prices):
+        return False
     whole = [not re.search(r"[.,]\d?[1-9]\b|[1-9]\d\d+[1-9]", text) for text in texts]
-    return bool(prices) and texts not in prices and mostly(whole, 0.9)
+    return mostly(whole, 0.7) or any(found.sureness == MAPPED for found in prices.values())
 
 
 def why_unreadable(layout: Layout, index: int, found: Match) -> str:

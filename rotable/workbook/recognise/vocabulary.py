@@ -82,6 +82,8 @@ class Vocabulary:
         target = None if pair is None else _target(self._pairs[pair][1], sheet)
         if target is None:
             found = match(header, sheet)
+            if found and self.exported and found.is_translated:
+                return None  # An export writes our columns under our names.
             taken = found and found.column.since <= self.version and not found.column.only_if_mapped
             return found if taken else None
         own, column = match(header, sheet), target.column

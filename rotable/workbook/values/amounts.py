@@ -253,6 +253,8 @@ def wanted(column: Column, unit: Unit, time_unit: str) -> str:
 
 
 def _shown(cell: object) -> str:
+    if isinstance(cell, datetime.date) and cell.year == 1900:
+        return "a number in the format of a date or a clock (for hours and minutes, use [h]:mm)"
     if isinstance(cell, datetime.date | datetime.time):
         return f"a date or a time of day, {cell}"
     if isinstance(cell, str) and cell.startswith("="):

@@ -26,7 +26,7 @@ _FORMS = (
 )
 _PLAIN = re.compile(r"\d{1,15}|0\.\d{1,20}|\d{1,15}\.(?:\d\d?|\d{4,20})", re.ASCII)
 _FOOTNOTE = re.compile(
-    r"(?<!10)(?<=[^⁻⁺⁰¹²³⁴-⁹⁽]) ?(?:⁽?[⁰¹²³⁴-⁹]{1,2}[⁾)]?|[*†‡]{1,3})$|(?<=\d10)[⁰¹²³⁴-⁹]$"
+    r"(?<!10)(?<=[^⁻⁺⁰¹²³⁴-⁹⁽]) ?(?:⁽?[⁰¹²³⁴-⁹ᵃᵇᶜ]{1,2}[⁾)]?|[*†‡]{1,3})$|(?<=\d10)[⁰¹²³⁴-⁹]$"
 )
 """After a bare 10, a raised figure may be a power."""
 _ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}

@@ -9,10 +9,22 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _TOKEN = re.compile(
-    r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]-]*)[^\]]*\]'
+    r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]]*)\]'
     r"|(?P<layout>\[[^\]]*\]|[_*].|@)|(?P<code>General|[Ee][-+]|[0#?.,%;])|(?P<bare>.)",
     re.IGNORECASE | re.DOTALL,
 )
+
+_SHARED_SIGNS = {
+    ("$", "409"): "USD",
+    ("$", "1009"): "CAD",
+    ("$", "C0C"): "CAD",
+    ("$", "C09"): "AUD",
+    ("$", "1409"): "NZD",
+    ("kr", "41D"): "SEK",
+    ("kr", "414"): "NOK",
+    ("kr", "406"): "DKK",
+}
+"""By a sign that several currencies have, and Windows's number for a locale."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +87,10 @@ def parse_number_format(code: str) -> NumberFormat:
     for found in _TOKEN.finditer(code[:255]):
         if found["code"] == ";":
             break
-        if found.lastgroup and found.lastgroup != "layout":
+        if found.lastgroup == "currency":
+            sign, _, locale = found["currency"].partition("-")
+            tokens.append((_SHARED_SIGNS.get((sign.rstrip("."), locale.upper()), sign), True))
+        elif found.lastgroup and found.lastgroup != "layout":
             tokens.append((found[found.lastgroup], found.lastgroup != "code"))
     if any(token in ("?", "#") for token, _ in tokens) and ("/", True) in tokens:
         return NumberFormat(())  # A fraction.

@@ -19,7 +19,7 @@ _SAME = {
 _PER_YEAR = re.compile(r"\bp\. ?a\b\.?|/ ?a\b(?!/)", re.IGNORECASE)
 _PER_POWER = re.compile(r"(?:[x×*] ?)?(?:10\^?|1?e)[-−⁻]0?([369³⁶⁹]) ?(?:/|per\b)", re.IGNORECASE)
 """A rate in 10^-6/h is one per 10^6 h."""
-_FOOTNOTE = re.compile(r"(?<=[A-Za-z)\] ])⁽?[⁰¹²³⁴-⁹]+[⁾)]?$")
+_FOOTNOTE = re.compile(r"(?<=[A-Za-z)\] ])⁽?[⁰¹²³⁴-⁹ᵃᵇᶜ]+(?:⁾|\)?$|(?= ?[(\[]))")
 _SHORT_YEAR = re.compile(r"(?<!\d)['’](\d\d)\b")
 UNIT_WORDS = ("unit", "units", "uom")
 _SILENT = {"mean", "avg", "average", "of", "the", "per", "/"}

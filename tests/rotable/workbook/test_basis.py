@@ -108,6 +108,10 @@ def test_a_price_for_several_units(header, cells):
     assert load(with_column(header, cells)).unit_cost.tolist() == [100, 2]
 
 
+def test_a_thousand_with_a_point_is_a_price_unit():
+    assert load(with_column("Price unit", ["1", "1.000"])).unit_cost.tolist() == [100, 0.2]
+
+
 def test_a_price_unit_in_the_header_or_under_an_unknown_one():
     assert load(with_column("Price per 100", [250], "unit_cost")).unit_cost.tolist() == [2.5]
     source = with_column("Hintayksikkö", [1, 100])

@@ -88,7 +88,12 @@ def test_durations(cell, hours):
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("TAT (min)", "4:30"), ("TAT (h)", "10³"), ("TAT (h)", "1\u03362\u0336 150")],
+    [
+        ("TAT (min)", "4:30"),
+        ("TAT (h)", "10³"),
+        ("TAT (h)", "12₁"),
+        ("TAT (h)", "1\u03362\u0336 150"),
+    ],
 )
 def test_what_could_show_two_figures_is_refused(header, cell):
     assert "row 2" in problem(with_column(header, [cell], "repair_time"))
@@ -163,3 +168,19 @@ def test_a_sheets_visibility_is_kept(tmp_path):
         sheets[2].very_hidden()
     found = [grid.visibility for grid in read_grids(tmp_path / "a.xlsx")]
     assert found == ["visible", "hidden", "veryHidden"]
+
+
+@pytest.mark.parametrize("codes", [(44, "#,##0 [$€-407]"), ("[$$-409]0", "[$$-1009]0")])
+def test_two_currencies_in_formats_are_refused(codes, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["Price", "item", "demand_rate", "repair_time"])
+        for row, code in enumerate(codes, 1):
+            sheet.write(row, 0, 100, workbook.add_format({"num_format": code}))
+            sheet.write_row(row, 1, [f"P{row}", 0.1, 5])
+    assert "one currency" in problem(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("header", ["QPA¹", "QPAᵃ", "QPA² (ea)"])
+def test_a_footnote_does_not_hide_a_header(header):
+    assert load(with_column(header, ["4ᵇ"])).quantity.tolist() == [4]
