@@ -40,11 +40,16 @@ def further_parts(
     tables, layouts = [first], [given]
     for grid in _candidates(roles):
         layout = without_own_use(find_layout(grid, ITEMS, vocabulary), Findings())
-        if not _has_same_headers(layout, first):
+        essentials = _essentials(layout.names)
+        if sum(essentials) < 3 or not essentials[0]:
             continue
         table = fill(layout, Findings())
         why = _why_not(grid, table, tables)
-        if vocabulary.exported:
+        if essentials != _essentials(set(first.headers)):
+            if {*table.text("item")} <= {*first.text("item")}:
+                continue
+            why = "it has other columns"
+        elif vocabulary.exported:
             why = "it is not part of the exported plan"
         elif given.moved or given.grid is not roles.ours[ITEMS.name]:
             why = "histories and local shares are read from one sheet only"
@@ -87,15 +92,10 @@ def _candidates(roles: Roles) -> list[Grid]:
     return [grid for grid in roles.own if not is_set_aside(grid.name) and len(grid.rows) > 1]
 
 
-def _has_same_headers(layout: Layout, first: Table) -> bool:
-    """Of those that a plan cannot do without."""
-
-    def essentials(names: set[str]) -> tuple[bool, ...]:
-        groups = ({"item"}, {"unit_cost"}, _RATES, {"repair_time", "lead_time"})
-        return tuple(not names.isdisjoint(group) for group in groups)
-
-    has = essentials(layout.names)
-    return sum(has) > 2 and has == essentials(set(first.headers))
+def _essentials(names: set[str]) -> tuple[bool, ...]:
+    """Whether these columns give the name, the price, the failures and the time."""
+    groups = ({"item"}, {"unit_cost"}, _RATES, {"repair_time", "lead_time"})
+    return tuple(not names.isdisjoint(group) for group in groups)
 
 
 def _why_not(grid: Grid, table: Table, earlier: Sequence[Table]) -> str:

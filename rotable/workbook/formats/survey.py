@@ -27,7 +27,7 @@ BINARY_ERRORS = {
 }
 """The error codes of .xls and .xlsb."""
 BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"} | dict.fromkeys((5, 6, 7, 8, 42, 44), '"$"#,##0.00')
-"""Those of Excel's numbered formats that matter here. Outside America, a file spells out its own."""
+"""Those of Excel's numbered formats that matter here. A file may spell out its own."""
 
 
 class Style(NamedTuple):

@@ -147,6 +147,7 @@ def test_a_sheet_to_a_system():
     ("title", "rows", "why"),
     [
         ("Items (2)", parts(), "repeats most"),
+        ("Gear", parts(1, item="P9", without=["repair_time"]), "other columns"),
         ("Old items", parts(1, item="P9"), "another version"),
         ("Wishes", parts(1, item="P9", unit_cost=None), "blank"),
     ],
@@ -292,6 +293,5 @@ def test_a_level_that_cannot_be_read_is_named():
 
 def test_the_own_columns_of_an_exported_plan_change_nothing():
     own = {"Menge": 4, "Per": 100, "In Repair": 2, "Level": [1, 2], "Status": "Scrapped", "Bin": 1}
-    plain = parts(stock=1, description=["Pump", ". Seal"])
-    rows = parts(stock=1, description=["Pump", ". Seal"], **own)
-    assert_same_fleet(load(book(rows, {"format_version": 1})), load(book(plain)))
+    rows = parts(stock=1, item=["P1", "   P2 "], **own)
+    assert_same_fleet(load(book(rows, {"format_version": 1})), load(book(parts(stock=1))))
