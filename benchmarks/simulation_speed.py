@@ -1,4 +1,4 @@
-"""Repairs simulated per second of CPU time: Rotable beside Ciw, and on a large network.
+"""Repairs simulated per second of CPU time: Rotable beside Ciw; and what a precise answer costs.
 
 Both simulate the engine shop with two preemptive ranks. Their mean numbers in the shop are printed
 too, to show that they ran the same model.
@@ -16,18 +16,21 @@ from rotable.services.examples import example_path
 from rotable.workbook import load
 
 LAST_RANK = ("C21", "C22", "C14", "C23", "C12")
+STOCK = (2, 1, 1, 2, 1, 1, 2, 0, 2, 1, 0, 1, 1, 2, 0, 1, 4, 2, 8, 6, 2, 2, 5)
+"""For 95% availability."""
 CIW_DAYS = 300_000
 REQUIRED_RATIO = 50
 
 
 def engine_shop():
     fleet = load(example_path("engine-shop"))
-    return replace(fleet, priority=np.where(np.isin(fleet.items, LAST_RANK), 2, 1)[:, None])
+    priority = np.where(np.isin(fleet.items, LAST_RANK), 2, 1)
+    return replace(fleet, priority=priority[:, None], stock=np.array(STOCK)[:, None])
 
 
 def run_rotable(fleet):
     start = time.process_time()
-    figures = simulate(fleet)
+    figures = simulate(fleet, precision=1e-5, max_failures=5_000_000)
     return figures.repairs, time.process_time() - start, figures.pipeline_mean.sum()
 
 
@@ -63,6 +66,25 @@ def run_ciw(fleet, class_per_item):
     return len(done), seconds, sum(job.exit_date - job.arrival_date for job in done) / CIW_DAYS
 
 
+def under_each_rule(fleet):
+    everything = np.ones(len(fleet.items), dtype=bool)
+    return {
+        "no rule": fleet,
+        "vmr 2": replace(fleet, vmr=2.0 * everything),
+        "rate_cv 0.35": replace(fleet, rate_cv=0.35 * everything),
+        "idle": replace(fleet, rules=replace(fleet.rules, idle_when_down=True)),
+        "cannibalised": replace(fleet, rules=replace(fleet.rules, cannibalise=everything)),
+        "by need": replace(fleet, shops=(replace(fleet.shops[0], discipline="by-need"),)),
+    }
+
+
+def time_to_precision(name, fleet):
+    start = time.process_time()
+    failures = simulate(fleet, precision=0.001).failures
+    seconds = time.process_time() - start
+    print(f"{name:34}{failures:12,}{seconds:8.1f}{seconds / failures * 1e9:10.0f}")
+
+
 def main():
     fleet = engine_shop()
     simulate(fleet, max_failures=1000)  # compiles the kernels
@@ -77,14 +99,12 @@ def main():
     own, *others = (repairs / seconds for repairs, seconds, _ in runs.values())
     print(f"Rotable is {own / max(others):.0f} times the faster Ciw (required: {REQUIRED_RATIO}).")
 
-    large = load(Path(__file__).parent / "samples" / "network-10k.xlsx")
-    wall, cpu = time.perf_counter(), time.process_time()
-    figures = simulate(large)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(
-        f"{len(large.items):,} items at {len(large.sites)} sites, to ±{figures.half_width:.4f}: "
-        f"{figures.repairs:,} repairs in {wall:.1f} s ({cpu:.1f} s of CPU)."
-    )
+    samples = Path(__file__).parent / "samples"
+    print(f"\n{'to ±0.001':34}{'failures':>12}{'CPU s':>8}{'ns each':>10}")
+    for name, each in under_each_rule(fleet).items():
+        time_to_precision(f"engine shop, {name}", each)
+    for size in ("1k", "10k"):
+        time_to_precision(f"network-{size}", load(samples / f"network-{size}.xlsx"))
     if own < REQUIRED_RATIO * max(others):
         raise SystemExit(1)
 

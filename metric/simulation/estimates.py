@@ -104,10 +104,7 @@ def _item_half_width(
     fleet: Fleet, replications: Sequence[Replication], met: Floats, demanded: Floats
 ) -> Floats:
     """By the delta method; and by the rule of three, never less than 3 over the units seen."""
-    removals = fleet.failure_rate.copy()
-    np.add.at(
-        removals, fleet.part, flow(fleet).repairs[fleet.assembly] * fleet.cause_share[:, None]
-    )
+    removals = flow(fleet).removals
     weight = removals / np.maximum(removals.sum(axis=1, keepdims=True), 1e-300)
     mean = np.where(demanded > 0, demanded, 1)
     unmet = (weight * (demanded - met) / mean).sum(axis=1)
