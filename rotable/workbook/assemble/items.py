@@ -106,8 +106,9 @@ def _check_given(items: Table, fitted: Bools, given_elsewhere: Bools) -> None:
     if missing.any() and not present:
         items.findings.problems.append(
             f"{items.title}: no column says how often items fail. Add failure_rate, mtbf or "
-            'demand_rate, name yours with --column "Their header=mtbf", or give a history of '
-            "removals with --history."
+            'demand_rate, name yours with --column "Their header=mtbf" for a time between failures '
+            'or "Their header=demand_rate" for the removals of the whole fleet, or give a history '
+            "of removals with --history."
         )
         return
     headers = " or ".join(items.header(name) for name in present)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from queues.runtime.arrays import Floats
+from rotable.workbook.assemble.names import Names
 from rotable.workbook.base.findings import mapping, quoted
 from rotable.workbook.base.grid import text_of
 from rotable.workbook.parse.filling import per_asset
@@ -93,6 +94,21 @@ def _may_be_price_unit(column: UserColumn) -> bool:
     if column.role is PACK or (_OF_PRICE.search(column.header) and all(map(str.isdecimal, values))):
         return not values <= {"1"}
     return {"1"} < values <= {"1", "10", "100", "1000", "10000"} and values != {"1", "10"}
+
+
+def hand_down_rates(items: Table, fitted: Table) -> None:
+    """Each type shares an item's rate per asset among the units that it carries."""
+    names = Names(items.text("item") if len(fitted) else [], "item", "")
+    item = np.array([names.find(text) for text in fitted.text("item")], dtype=np.int64)
+    unrated = (item >= 0) & fitted.blank("failure_rate") & fitted.blank("mtbf")
+    for name in ("failure_rate", "mtbf"):
+        rows = unrated & items.flag(per_asset(name))[np.maximum(item, 0)] if len(items) else unrated
+        if rows.any():
+            fitted.put(
+                name, np.where(rows, items.number(name)[np.maximum(item, 0)], fitted.number(name))
+            )
+            fitted.flags[per_asset(name)] = fitted.flag(per_asset(name)) | rows
+            fitted.reshaped = True
 
 
 def rates_per_unit(table: Table, fitted: Floats, assets: float) -> None:

@@ -16,6 +16,11 @@ _VERSIONS = re.compile(
     re.IGNORECASE,
 )
 """Rows that differ in such a column may be the same units, counted twice."""
+_NO_POSITIONS = re.compile(
+    r"plant|werk|site|base|station|supplier|vendor|aircraft|a/c|tail|asset|fleet|type|model",
+    re.IGNORECASE,
+)
+"""Rows that differ in such a column do not add up on one asset."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,15 @@ class Distinction:
             if self.of_stock
             else ("another position on the asset", "quantities", "position")
         )
-        flag = f", or pass {mapping(self.unknown[0].header, role)}" if self.unknown else ""
+        others = [
+            column.header for column in self.unknown if not _NO_POSITIONS.search(column.header)
+        ]
+        if len(others) < len(self.unknown) and not self.of_stock:
+            return (
+                "Give each item one row, with the units on one asset and the whole fleet's demand. "
+                "Stock by site goes on a Stock sheet, and quantities by type on a Fitted sheet."
+            )
+        flag = f", or pass {mapping(others[0], role)}" if others else ""
         return (
             f"If each row is {what}, add up their {total} in one row{flag}. "
             "Delete a row only if it counts the same units again."

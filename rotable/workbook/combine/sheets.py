@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from rotable.workbook.recognise.roles import Roles, is_set_aside
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, STOCK
 from rotable.workbook.schema.qualifiers import LEVEL
+from rotable.workbook.values.unit_words import same_currency
 from rotable.workbook.values.words import words
 
 Fill = Callable[[Layout, Findings], Table]
@@ -104,6 +106,12 @@ def _why_not(grid: Grid, table: Table, earlier: Sequence[Table]) -> str:
     said, first = (set(_NOT_CURRENT.findall(" ".join(words(t.title)))) for t in (table, earlier[0]))
     if said != first:
         return "its name suggests another version"
+    signs = [
+        [unit.currency for unit in t.units.get("unit_cost", ()) if unit.currency]
+        for t in (table, earlier[0])
+    ]
+    if not all(same_currency(one, other) for one, other in product(*signs)):
+        return "its prices are in another currency"
     prices = {
         name: price
         for other in earlier

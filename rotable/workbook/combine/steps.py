@@ -8,7 +8,7 @@ from queues.runtime.arrays import Bools
 from rotable.workbook.assemble.names import EVERY, Names, fold
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.combine import omissions
-from rotable.workbook.combine.basis import price_each, rates_per_unit
+from rotable.workbook.combine.basis import hand_down_rates, price_each, rates_per_unit
 from rotable.workbook.combine.bills import read_bill
 from rotable.workbook.combine.joining import extend
 from rotable.workbook.combine.levels import apply_bill
@@ -35,6 +35,7 @@ def combine(
     by_site = _join(tables, further)
     items, stock = tables["Items"], tables["Stock"]
     take_predecessors(items)
+    hand_down_rates(items, tables["Fitted"])
     replaced = successors(items)
     left_out = _settle_items(tables, replaced, _fleet_size(tables, settings))
     for more in by_site:

@@ -36,10 +36,10 @@ def _offer(header: str, column: Column) -> str:
 
 
 def _ways_to_count(header: str) -> str:
-    """With the header's own period, if it has one. Hours are more often a unit's than a fleet's."""
-    unit = unit_in(header, ITEMS.by_name["failure_rate"])
-    known = unit is not None and bool(unit.period)
-    per = replace(unit, per="").describe("rate", "") if unit and known else "per year"
+    """With the header's own period. Where it has none, the user must fill one in."""
+    units = (unit_in(header, ITEMS.by_name[name]) for name in ("failure_rate", "demand_rate"))
+    unit = next((unit for unit in units if unit and unit.period), None)
+    per = replace(unit, per="").describe("rate", "") if unit else "per N months"
     ways = {
         "the whole fleet's": f"demand_rate {per}",
         "one installed unit's": f"failure_rate {per}",
@@ -50,10 +50,9 @@ def _ways_to_count(header: str) -> str:
     (whose, ours), *others = ways.items()
     said = f"If it is {whose} {per}, pass {mapping(header, ours)}. "
     said += " ".join(f'For {whose}, write "{ours}" after the =.' for whose, ours in others)
-    return said + (
-        ' Give another period as in "per 24 months". Convert a rate per cycle or per '
-        "distance first."
-    ) * (not known)
+    if unit:
+        return said
+    return f"{said} N is the months that it covers. Convert a rate per cycle or per distance first."
 
 
 def _conversion(column: Column) -> str:

@@ -38,10 +38,14 @@ _ON_ASSET = re.compile(r"pos|^fin|ref|designator|find|fig|einbau|install|fitted|
 
 def settle_site(layout: Layout, vocabulary: Vocabulary) -> None:
     """With one site, a location is a place in its store. With a site column, no other is one."""
+    known = {"*", *(site.casefold() for site in vocabulary.sites or ["Main"])}
+    named = {n: {text.casefold() for text in layout.sample(n)} for n in layout.giving("site")}
     for index, found in layout.giving("site").items():
-        names = {text.casefold() for text in layout.sample(index)}
-        known = {"*", *(site.casefold() for site in vocabulary.sites or ["Main"])}
-        if len(vocabulary.sites) < 2 and index in layout.qualifiers and not names <= known:
+        names = named[index]
+        site_is_given = len(vocabulary.sites) < 2 or any(
+            each and each <= known for each in named.values()
+        )
+        if site_is_given and index in layout.qualifiers and not names <= known:
             layout.matches[index], layout.qualifiers[index] = None, BIN
         elif names and (found.sureness > FALLBACK or names & known):
             layout.sites.clear()

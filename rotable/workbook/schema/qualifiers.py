@@ -68,7 +68,7 @@ IN_REPAIR = Qualifier(
     "Overhaul, In Maintenance, Unserviceable, Unserv, U/S, Defective, Faulty, Due in from Repair, "
     "Due from Repair, DIFM, In Transit, In Quarantine, Quarantine, Quarantined, In Inspection, "
     "Quality Inspection, In Reparatur, In Instandsetzung, Defekt, En Réparation, En Reparación, "
-    "In Riparazione, In Reparatie, Em Reparo",
+    "In Riparazione, In Reparatie, Em Reparo, Blocked, Gesperrt",
 )
 """Spares that are owned, and are not on the shelf."""
 PACK = Qualifier(

@@ -15,6 +15,7 @@ _GONE = re.compile(
     r"|ausgesondert|entsorgt|rebut\w*|ferraillée?|détruite?|perdue?|réformée?|vendue?|desechad[oa]"
     r"|destruid[oa]|perdid[oa]|chatarra|baja|vendid[oa]|rottamat[oa]|pers[oa]|distrutt[oa]"
     r"|verschroot|vernietigd|vermist"
+    r"|used up|uneconomic\w*|not economic\w*"
     # A unit on an asset is no spare.
     r"|installed|fitted|on (?:wing|aircraft)|eingebaut|verbaut|installée?|instalad[oa])\b"
 )
@@ -26,7 +27,7 @@ _OWNED = re.compile(
     r"|neu|gut|frei|gebraucht|defekt|repar\w*|répar\w*|überholt|verfügbar|einsatzbereit|gesperrt"
     r"|neuf|bon|disponible|révisée?|nuevo|bueno|usado|nuovo|nieuw)\b"
 )
-_NEGATED = re.compile(r"\b(?:not|no|non|nicht|found)\b(?! repa)")
+_NEGATED = re.compile(r"\b(?:not|no|non|nicht|found)\b(?! repa| econ)")
 
 
 @lru_cache(maxsize=10_000)

@@ -7,10 +7,10 @@ from rotable.workbook.values.units import Unit, parse_unit
 
 _YEAR = r"(?:19|20)\d\d"
 _FISCAL = r"(?:fy|cy|gj)"
-_MONTH = (
-    "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-    "(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
-)
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = f"(?:{'|'.join(_MONTH_NAMES)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+_MONTHS = re.compile(rf"\b(?P<first>{_MONTH}) (?:to )?(?P<last>{_MONTH}) {_YEAR}\b")
+_MORE_TIME = re.compile(rf"\d|\b(?:{_MONTH}|half|spring|summer|autumn|winter|from)\b")
 _LAST = r"(?:last|past|previous|prior|trailing|rolling|letzten?|l)"
 _PERIODS = (
     (rf"q [1-4] (?:{_FISCAL} )?{_YEAR}|{_YEAR} q [1-4]", Unit("quarter")),
@@ -36,8 +36,13 @@ def record_period(parts: list[str]) -> RecordPeriod | None:
 
     def without(found: re.Match[str], unit: Unit | None) -> RecordPeriod:
         rest = (text[: found.start()] + " " + text[found.end() :]).split()
+        # What is left may name another time, as in "Q1 to Q3 2023" or "2021 and 2023".
+        unit = None if _MORE_TIME.search(" ".join(rest)) else unit
         return RecordPeriod(unit, [word for word in rest if word not in _LINKS])
 
+    if found := _MONTHS.search(text):
+        first, last = (_MONTH_NAMES.index(found[name][:3]) for name in ("first", "last"))
+        return without(found, Unit("month", last - first + 1) if first <= last else None)
     if found := _YEARS.search(text):
         years = (int(found[3]) - int(found[1])) % 100 + 1
         # 2022/23 is one year and 2021-2023 is three, but 2022-2023 could be one or two.

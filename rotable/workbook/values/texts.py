@@ -65,7 +65,7 @@ def are_figures(cells: Iterable[object]) -> bool:
     """Whether most of the first cells that hold anything are numbers."""
     filled = (cell for cell in cells if cell not in (None, *NO_VALUE, *DASHES))
     answers = [
-        bool(_FIGURE.fullmatch(cell.strip()[:100]))
+        bool(_FIGURE.fullmatch(cell[:100].partition(";")[0].strip()))
         if isinstance(cell, str)
         else isinstance(cell, int | float | datetime.timedelta) and not isinstance(cell, bool)
         for cell in islice(filled, 200)

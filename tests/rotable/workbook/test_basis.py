@@ -35,6 +35,7 @@ def rated(header, value=6, columns=None, **settings):
         ("Removals 2022/23", 6),
         ("Removals last 24 months", 3),
         ("Removals Q1 2024", 24),
+        ("Removals Jan-Jun 2023", 12),
         ("Monthly demand 2023", 72),
         ("Verbrauch 2023", 6),
         ("Failures per aircraft per year", 60),
@@ -73,6 +74,8 @@ def test_so_does_a_mapped_one(header, ours, failures):
         ("Total issues", "demand_rate"),
         ("Removals 2022-2023", "demand_rate"),
         ("Removals 2024 YTD", "demand_rate"),
+        ("Swaps Q1-Q3 2023", "demand_rate"),
+        ("Swaps 01.03.2023 - 30.09.2023", "demand_rate"),
         ("Removal rate 2023", "failure_rate"),
         ("Faults per landing", "failure_rate"),
         ("Failures 2023", "failure_rate"),
@@ -157,3 +160,16 @@ def test_a_flag_survives_the_shell(header):
 def test_a_basis_in_a_title_is_not_ignored_quietly(title):
     rows = [[title], ["item", "Price", "Failure rate", "TAT"], ["A1", 100, 0.01, 5]]
     assert said(load(book(rows)), title, "to that header")
+
+
+def test_no_period_is_offered_that_the_header_does_not_give():
+    assert "=demand_rate per N months" in problem(with_column("Removals", [6], "demand_rate"))
+    source = with_column("Failures per month", [6], "demand_rate")
+    assert '--column "Failures per month=demand_rate per month"' in problem(source)
+
+
+def test_a_rate_per_asset_holds_for_each_type():
+    columns = {"Failures per aircraft per year": 1, "QPA Big": 4, "QPA Small": 2}
+    types = [{"asset_type": name, "assets": 5} for name in ("Big", "Small")]
+    source = book(parts(1, without=["demand_rate"], **columns), {"assets": None}, Assets=types)
+    assert yearly(load(source)) == pytest.approx([10])

@@ -295,3 +295,13 @@ def test_the_own_columns_of_an_exported_plan_change_nothing():
     own = {"Menge": 4, "Per": 100, "In Repair": 2, "Level": [1, 2], "Status": "Scrapped", "Bin": 1}
     rows = parts(stock=1, item=["P1", "   P2 "], **own)
     assert_same_fleet(load(book(rows, {"format_version": 1})), load(book(parts(stock=1))))
+
+
+def test_of_two_columns_of_places_the_one_that_names_sites_is_the_site():
+    text = "P/N | Location | Warehouse | Qty \n P1 | A-1-2 | North | 1 \n P1 | A-1-3 | North | 2"
+    assert load(stocked(text, Sites=three_sites())).stock[0].tolist() == [0, 3, 0]
+
+
+def test_rows_for_several_plants_are_not_offered_as_positions():
+    found = problem(book(parts(item="P1", unit_cost=5, Plant=["North", "South"])))
+    assert "--column" not in found and "Stock sheet" in found
