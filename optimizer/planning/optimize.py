@@ -9,6 +9,7 @@ from metric.fleet.fleet import Fleet
 from metric.progress import Progress, part_of, silent
 from optimizer.bounds.lower_bound import quick_bound
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
+from optimizer.milp.finish import finish
 from optimizer.planning.cautions import low_availability_warning
 from optimizer.planning.out_of_reach import recover_feasibility, simulated_shortfall
 from optimizer.planning.owned_stock import without_surplus
@@ -151,7 +152,7 @@ def _improve(
 ) -> tuple[StockPlan, float | None, tuple[str, ...]]:
     """By the integer program, if that is the method, in this `share` of its time."""
     if options.method != "milp":
-        return plan, None, ()
+        return finish(plan, _variables(options)), None, ()
     from optimizer.milp.improve import improve
 
     seconds = DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit
