@@ -64,15 +64,16 @@ def one_site(seed):
     }
 
 
-def network(seed):
-    """Up to 8 sites and 6 to 60 items.
+def network(seed, fewest=6, most=60):
+    """Up to 8 sites, and from `fewest` to `most` items.
 
     Every 9 seeds cover one to three echelons (`1 + seed % 3`) with one to three indentures
     (`1 + seed // 3 % 3`), and every 27 cover those with each discipline in the depot's first shop.
     """
     random = np.random.default_rng([2, seed])
     sites = _sites(random, echelons=1 + seed % 3)
-    items, structure = _parts(random, indentures=1 + seed // 3 % 3)
+    count = round(draw.log_uniform(random, fewest, most))
+    items, structure = _parts(random, count, indentures=1 + seed // 3 % 3)
     draw.vary_repair_times(random, items)
     first = seed + seed // 3 + seed // 9
     shops = [
@@ -180,9 +181,8 @@ def _site(random, name, parent, fewest, most):
     }
 
 
-def _parts(random, indentures):
+def _parts(random, count, indentures):
     """The rows of Items and Structure. Some parts are common to two assemblies."""
-    count = round(draw.log_uniform(random, 6, 60))
     sizes = 2 + random.multinomial(count - 2 * indentures, [1 / indentures] * indentures)
     items, structure, above = [], [], []
     for level, size in enumerate(sizes):
