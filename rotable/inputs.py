@@ -7,6 +7,7 @@ from typing import Any
 from rotable.services import checking, previewing
 from rotable.services.examples import example_path
 from rotable.services.starters import write_blank
+from rotable.services.type_plan import type_plan
 from rotable.workbook.loading import Input
 
 
@@ -32,7 +33,8 @@ def check(source: Input, **options: Any) -> dict[str, Any]:
     >>> found["ok"], len(found["problems"])
     (False, 1)
     """
-    return checking.check(source, **options)
+    found = checking.check(source, **options)
+    return found | {"plan": type_plan(source, found, **options)}
 
 
 def preview(source: str | os.PathLike[str], **options: Any) -> dict[str, Any]:

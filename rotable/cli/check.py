@@ -11,8 +11,11 @@ from rich.table import Table
 from rich.text import Text
 
 from metric.errors import InputError
+from rotable.cli.check_plan import show_plan
 from rotable.cli.check_words import essentiality_lines, history_lines, rule_lines
+from rotable.cli.terminal import progress_bar
 from rotable.services.checking import check
+from rotable.services.type_plan import type_plan
 from rotable.workbook.base.findings import brief, counted
 from rotable.workbook.base.source import Value
 
@@ -21,7 +24,9 @@ _LISTED = 40
 
 def run(file: Path, *, as_json: bool, **options: Any) -> None:
     """Print what was understood, then raise InputError for problems or overloaded shops."""
-    found = check(file, **options)
+    with progress_bar() as progress:
+        found = check(file, **options)
+        found["plan"] = type_plan(file, found, progress, **options)
     if as_json:
         print(json.dumps(found, indent=2))
     else:
@@ -56,9 +61,15 @@ def _show(found: dict[str, Any]) -> None:
     if len(found["asset_types"]) > 1 or any(row["asset_type"] for row in found["asset_types"]):
         _show_assets(console, found["asset_types"])
     if found["rules"]:
-        _show_lines(console, "Rules in force", [*essentiality_lines(found["essentiality"]), *rule_lines(found["rules"])])
+        _show_lines(
+            console,
+            "Rules in force",
+            [*essentiality_lines(found["essentiality"]), *rule_lines(found["rules"])],
+        )
     if found["shops"]:
         _show_shops(console, found["shops"])
+    if found["plan"]:
+        show_plan(console, found["plan"])
     console.print()
     errors = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
     for warning in found["warnings"]:
@@ -105,7 +116,10 @@ def _show_heaviest(console: Console, items: list[dict[str, Any]]) -> None:
     ]
     headers = ("Item", "Removals a year", "Days away", "Units in repair", "Price each")
     _show_table(console, "The items that weigh most. Do these look right?", headers, rows, 4)
-    console.print("Away is in repair, on the way or on order, before any wait for a server or part.", style="dim")
+    console.print(
+        "Away is in repair, on the way or on order, before any wait for a server or part.",
+        style="dim",
+    )
 
 
 def _show_assets(console: Console, groups: list[dict[str, Any]]) -> None:
@@ -119,7 +133,9 @@ def _show_assets(console: Console, groups: list[dict[str, Any]]) -> None:
         )[not named :]
         for group in groups[:_LISTED]
     ]
-    title = "Assets" + f": {_LISTED} of {len(groups):,} rows; --json lists all" * (len(groups) > _LISTED)
+    title = "Assets" + f": {_LISTED} of {len(groups):,} rows; --json lists all" * (
+        len(groups) > _LISTED
+    )
     _show_table(console, title, ("Type", "Site", "Assets", "Floor")[not named :], rows, figures=2)
 
 

@@ -62,12 +62,16 @@ def without_size():
 
 
 def two_types(**floor):
+    return rotable.load(two_type_tables(**floor))
+
+
+def two_type_tables(**floor):
     assets = [
         {"asset_type": "Jet", "site": "B1", "assets": 4},
         {"asset_type": "Jet", "site": "B2", "assets": 2},
         {"asset_type": "Prop", "site": "B2", "assets": 3} | floor,
     ]
-    return fleet_of(PUMP, GEAR, Sites=depot_and_bases(None, None), Assets=assets)
+    return workbook(PUMP, GEAR, Sites=depot_and_bases(None, None), Assets=assets)
 
 
 def test_each_says_its_basis_and_that_stated_rates_are_taken_as_exact(outputs):
@@ -150,6 +154,11 @@ def test_a_floor_costs_what_the_plan_without_it_saves(outputs):
     assert f"Prop at B2 Availability 99.50% {reached:.2%} {cost:,.0f}" in found.page.text
     assert records(found.sheets["Floors"])[0]["Cost"] == cost
     assert floored.floors["cost"].tolist() == [cost]
+    checked = rotable.check(two_type_tables(min_availability=0.995))["plan"]
+    assert (checked["asset_types"], checked["floors"][0]["cost"]) == (
+        found.json["asset_types"],
+        cost,
+    )
 
 
 def test_a_missed_floor_on_a_fill_rate_is_pointed_out(outputs):
