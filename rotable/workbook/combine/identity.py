@@ -40,15 +40,14 @@ class Distinction:
             if self.of_stock
             else ("another position on the asset", "quantities", "position")
         )
-        others = [
-            column.header for column in self.unknown if not _NO_POSITIONS.search(column.header)
-        ]
-        if len(others) < len(self.unknown) and not self.of_stock:
+        if not self.of_stock and any(_NO_POSITIONS.search(each.header) for each in self.unknown):
             return (
                 "Give each item one row, with the units on one asset and the whole fleet's demand. "
                 "Stock by site goes on a Stock sheet, and quantities by type on a Fitted sheet."
             )
-        flag = f", or pass {mapping(others[0], role)}" if others else ""
+        # A column of figures is more likely a rate or a time than a place.
+        named = [column.header for column in self.unknown if not column.holds_figures]
+        flag = f", or pass {mapping(named[0], role)}" if named else ""
         return (
             f"If each row is {what}, add up their {total} in one row{flag}. "
             "Delete a row only if it counts the same units again."

@@ -8,6 +8,7 @@ import numpy as np
 
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
+from rotable.workbook.combine.bills import read_bill
 from rotable.workbook.combine.joining import extend
 from rotable.workbook.combine.repeats import add_up_repeats
 from rotable.workbook.parse.looks import STRUCK
@@ -19,7 +20,6 @@ from rotable.workbook.recognise.qualifiers import site_named
 from rotable.workbook.recognise.roles import Roles, is_set_aside
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, STOCK
-from rotable.workbook.schema.qualifiers import LEVEL
 from rotable.workbook.values.unit_words import same_currency
 from rotable.workbook.values.words import words
 
@@ -130,7 +130,7 @@ def _why_not(grid: Grid, table: Table, earlier: Sequence[Table]) -> str:
 def _adds_up(table: Table, earlier: Sequence[Table], layouts: Sequence[Layout], fill: Fill) -> bool:
     """Try it on a copy."""
     shared = {*table.text("item")} & {name for other in earlier for name in other.text("item")}
-    if not shared or table.qualifiers(LEVEL):
+    if not shared or read_bill(table):
         return True
     trial = Table(ITEMS, "", Findings())
     for each in (*(fill(layout, Findings()) for layout in layouts), table):

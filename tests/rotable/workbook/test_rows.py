@@ -305,3 +305,4 @@ def test_of_two_columns_of_places_the_one_that_names_sites_is_the_site():
 def test_rows_for_several_plants_are_not_offered_as_positions():
     found = problem(book(parts(item="P1", unit_cost=5, Plant=["North", "South"])))
     assert "--column" not in found and "Stock sheet" in found
+    assert "--column" not in problem(book(parts(item="P1", unit_cost=5, Life=[9000, 7000])))
