@@ -87,3 +87,11 @@ def test_a_template_never_replaces_a_file_unasked():
     rotable.template("mine.xlsx")
     with pytest.raises(rotable.InputError, match="already exists"):
         rotable.template("mine.xlsx")
+
+
+def test_progress_names_the_rounds_of_simulation():
+    stages = []
+    fleet = rotable.load(one_shop(shop={"discipline": "by-need", "servers": 3}))
+    plan = rotable.optimize(fleet, progress=lambda stage, _: stages.append(stage))
+    assert plan.basis == "simulation"
+    assert any(stage.startswith("Round 1") for stage in stages)

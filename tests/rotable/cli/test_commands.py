@@ -127,3 +127,17 @@ def test_help_loads_no_numerical_library():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "optimize" in result.stdout
     assert "numpy" not in result.stderr
+
+
+@pytest.mark.parametrize("words", [["optimize", "-o", "plan.csv"], ["sweep", "--demand", "1"]])
+def test_a_run_that_ignored_figures_ends_by_saying_so(words):
+    fleet = saved(workbook(ROWS[0] | {"Weight": 3.5}, ROWS[1] | {"Weight": 12}))
+    assert "rotable check" in run(*words, fleet).stderr.splitlines()[-1]
+
+
+def test_a_separate_history_is_read_and_never_overwritten():
+    fleet = saved(workbook({"repair_time": 5}))
+    Path("log.csv").write_text("item,date\n" + "".join(f"A,2020-{m:02}-15\n" for m in range(1, 13)))
+    assert "12 removals" in run("optimize", fleet, "--history", "log.csv").stdout
+    refused = run("optimize", fleet, "--history", "log.csv", "-o", "log.csv", status=2)
+    assert "is the input" in refused.stderr
