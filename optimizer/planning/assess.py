@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 PROMISE_PRECISION = 0.001
 """The half-width that a promise by simulation aims for."""
 SUBFLEET_PRECISION = 0.005
+PROMISE_FAILURES = 40_000_000
+"""The cap on the effort for one promise: about ten seconds on two cores."""
 
 
 def assess(
@@ -40,6 +42,7 @@ def assess(
         seed=seed,
         precision=PROMISE_PRECISION,
         subfleet_precision=SUBFLEET_PRECISION,
+        max_failures=PROMISE_FAILURES,
         progress=progress,
     )
     return with_analysis(simulated, fleet, shops)

@@ -14,13 +14,12 @@ from optimizer.planning.cautions import low_availability_warning
 from optimizer.planning.out_of_reach import recover_feasibility, simulated_shortfall
 from optimizer.planning.owned_stock import without_surplus
 from optimizer.planning.posing import pose
-from optimizer.planning.result import PlanSearchResult as PlanSearchResult
+from optimizer.planning.result import PlanSearchResult
 from optimizer.problem.options import DEFAULT_TIME_LIMIT, Options
 from optimizer.shops.choice import DecisionVariables, choose_shops
 
 _FCFS_TIME = 0.25
-_COMPARISON = 2.0
-"""The plan without priorities is simulated with intervals this many times as wide."""
+"""The share of the time limit that goes to the plan without priorities."""
 
 
 def optimize(
@@ -118,7 +117,7 @@ def _by_simulation(
     if compare and found.fcfs and _uses_priorities(best.plan):
         unranked = without_priorities(best.plan.model.fleet)
         start = choose_stock(best.plan.problem, unranked, best.plan)
-        fcfs = SimulationLoop(goal, options.seed, _COMPARISON).settle(
+        fcfs = SimulationLoop(goal, options.seed, rough=True).settle(
             start, DecisionVariables(priorities=False), part_of(progress, 0.5, 0.7)
         )
         if not (options.keep_priorities or goal.has_budget) and fcfs.merit < best.merit:

@@ -78,11 +78,12 @@ class SimulatedPlan:
     def steps(self, margin: float) -> Floats:
         """The log of the factor by which each shortfall should change, to leave `margin`.
 
-        Where the interval is wide beside the shortfall, and for items, the analysis is believed
-        as far as the simulation allows.
+        For items, and where a wide interval suggests spending less, the analysis is believed as
+        far as the simulation allows.
         """
-        noisy = self._of_item | (self.half_width > 0.3 * self.simulated) | (self.simulated <= 0)
-        leeway = np.where(self.simulated > 0, self.half_width / 2, np.inf) * noisy
+        wide = (self.half_width >= 0.3 * self.simulated) & ~self.misses()
+        leeway = np.where(self.simulated > 0, self.half_width / 2, np.inf)
+        leeway = np.where(self._of_item | wide, leeway, 0)
         likely = np.clip(self.analysed, self.simulated - leeway, self.simulated + leeway)
         spare = np.minimum(margin * self.half_width, 0.2 * self.asked) * ~self._of_item
         steps = np.log(np.maximum(self.asked - spare, 1e-300) / np.maximum(likely, 1e-300))

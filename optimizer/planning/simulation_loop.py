@@ -16,17 +16,19 @@ from metric.progress import Progress, part_of
 from metric.simulation import Effort, simulate
 from metric.simulation.stopping import Figure
 from optimizer.marginal.stock import StockPlan, choose_stock, local_search
-from optimizer.planning.assess import PROMISE_PRECISION, SUBFLEET_PRECISION
+from optimizer.planning.assess import PROMISE_FAILURES, PROMISE_PRECISION, SUBFLEET_PRECISION
 from optimizer.planning.simulated_plan import SimulatedPlan
 from optimizer.problem.goal import Goal
 from optimizer.shops.choice import DecisionVariables, choose_shops
 from queues.runtime.arrays import Floats
 
-_ROUNDS, _MOST_ROUNDS, _FRESH_RUNS = 5, 9, 4
+_ROUNDS, _MOST_ROUNDS, _FRESH_RUNS = 4, 8, 4
 _MARGIN = 0.5
 """The rounds aim this many half-widths past the goal, so that the fresh run mostly confirms it."""
 _FIRST_LOOK = 3
 """The first round's interval is this many times as wide, since its plan is seldom kept."""
+_ROUND_EFFORT = 0.2
+"""A round's cap, as a share of a promise's. Common random numbers make up for the rest."""
 _NO_RESPONSE = 0.01
 """Far from the goal, an elasticity below this shows that stock is not what holds the fleet back."""
 _NEW_PRIORITIES = 0.25
@@ -35,11 +37,12 @@ _FIGURES: dict[int, Figure] = {UNFILLED: "fill_rate", BACKORDERS: "backorders"}
 
 
 class SimulationLoop:
-    """`coarseness` widens every interval, for a plan that is only to be compared with."""
+    """A `rough` one, for a plan that is only to be compared with, has fewer and shorter rounds."""
 
-    def __init__(self, goal: Goal, seed: int, coarseness: float = 1.0) -> None:
-        self._goal, self._seed, self._coarseness = goal, seed, coarseness
-        self._margin = _MARGIN / coarseness**2
+    def __init__(self, goal: Goal, seed: int, *, rough: bool = False) -> None:
+        self._goal, self._seed = goal, seed
+        self._coarseness, self._margin = (2.0, _MARGIN / 4) if rough else (1.0, _MARGIN)
+        self._rounds, self._most_rounds = (2, 3) if rough else (_ROUNDS, _MOST_ROUNDS)
         self._settled = True
 
     def settle(
@@ -60,7 +63,7 @@ class SimulationLoop:
             met = any(not each.misses().any() for each in tried)
             if response < _NO_RESPONSE and steps[0] < -1 and not met:
                 break
-            if _is_close(latest, steps) or number >= (_ROUNDS if met else _MOST_ROUNDS):
+            if _is_close(latest, steps) or number >= (self._rounds if met else self._most_rounds):
                 self._settled = any(_is_close(each, each.steps(self._margin) / 3) for each in tried)
                 break
             last, plan = latest, self._plan_again(latest, steps, variables)
@@ -128,6 +131,7 @@ class SimulationLoop:
             precision=wider * float(precision),
             figure=_FIGURES.get(goal.measure.value, "availability"),
             subfleet_precision=wider * SUBFLEET_PRECISION * (0.5 if floored else 1),
+            max_failures=int(PROMISE_FAILURES * (1 if run else _ROUND_EFFORT) / wider),
             effort=effort,
             progress=progress,
         )
