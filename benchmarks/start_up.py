@@ -18,7 +18,7 @@ from rotable.services.examples import example_path
 
 
 def first_plan(python, path, **settings):
-    """Seconds on the clock and of CPU, with an empty cache and `path` searched first for Rotable."""
+    """Clock and CPU seconds, with an empty cache, and Rotable sought in `path` first."""
     command = [python, "-P", "-m", "rotable", "optimize", example_path("engine-shop")]
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": path} | settings

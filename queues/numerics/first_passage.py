@@ -13,6 +13,7 @@ from queues.runtime.arrays import Floats
 
 _MAX_DOUBLINGS = 64
 _LAST_STEP = 1e-14
+_EARLY = 4
 
 
 def first_passage(level: Level, mass: Floats | None = None) -> Floats:
@@ -49,22 +50,25 @@ def landing_phases(level: Level) -> int:
     return 1 + int(np.nonzero(level.down.any(axis=0))[0][-1])
 
 
-def returns(back: Floats, climb: Floats) -> Floats:
+def returns(back: Floats, climb: Floats, *, may_diverge: bool = False) -> Floats:
     """The first passage down, from the chances that a level is next left by `back` or `climb`.
 
     Logarithmic reduction in its doubling form: each step joins two equal stacks of levels. It
     costs little when `back` has columns for the first few phases only. Leading axes are batches.
+    If it `may_diverge`, it gives up as soon as a late step is larger than the one before: from
+    there it can still stumble on a solution, but not on the least one.
     """
     reach = back.shape[-1]
     # A stack entered from above is left by a `fall` through it, or a `bounce` back up.
     fall, bounce, identity = back[..., :reach, :], climb[..., :reach, :], np.eye(reach)
     before = 0.0
-    for _ in range(_MAX_DOUBLINGS):
+    for doublings in range(_MAX_DOUBLINGS):
         between = inverse(identity - bounce @ back)
         returned = climb @ back @ between
         step = returned @ fall
         back = back + step
-        if not (change := float(np.abs(step).max())) < 1e50:
+        change = float(np.abs(step).max())
+        if not change < (before if may_diverge and doublings > _EARLY else 1e50):
             break
         # Convergence is quadratic, so the next step would be about change³ / before².
         if change <= _LAST_STEP or (change < 1e-6 and change**3 < _LAST_STEP * before**2 / 10):

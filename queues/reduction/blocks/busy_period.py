@@ -74,7 +74,9 @@ def discounted(level: Level, place: float) -> tuple[Floats, Floats]:
     """The columns of G(s) that are not zero, and C(s), at s = `place`."""
     censored, reach = place * np.eye(len(level.local)) - level.local, landing_phases(level)
     leave = inverse(censored)
-    passage = returns(leave @ level.down[:, :reach], product(leave, level.up))
+    back, climb = leave @ level.down[:, :reach], product(leave, level.up)
+    # Left of 0, the point may lie past the transform's branch point.
+    passage = returns(back, climb, may_diverge=place < 0)
     censored[:, :reach] -= product(level.up, passage)
     return passage, censored
 
