@@ -16,8 +16,10 @@ import rotable
 from benchmarks import fleets
 from benchmarks.small_cases import cheapest, small_case, tiny_network, with_floors
 from metric.analysis.validity import reasons_to_simulate
+from optimizer.bounds.columns import all_columns
 from optimizer.bounds.lagrangian import lagrangian_bound
 from optimizer.bounds.lower_bound import quick_bound
+from optimizer.bounds.reduced_costs import ReducedCosts
 from optimizer.bounds.scenarios import relax
 from optimizer.marginal.stock import choose_stock
 from optimizer.planning.optimize import optimize
@@ -47,18 +49,21 @@ def least_margin(plan, seed, stocks):
 
 
 def enumeration(cases):
-    """The Lagrangian bound alone, without the branch and bound that tiny fleets also get."""
+    """Each Lagrangian bound alone, without the branch and bound that tiny fleets also get."""
     for make in (small_case, tiny_network, with_floors):
-        shares = []
+        shares = {"by search": [], "by columns": []}
         for seed in range(cases):
             plan = ranked_at_random(make(seed), seed)
-            if plan.allowed and (bound := lagrangian_bound(plan, lambda: False)):
-                shares.append(bound / cheapest(plan.model.fleet, plan.cost, keep_priorities=True))
-        print(
-            f"{make.__name__}: {len(shares)} bounds, {np.sum(np.array(shares) > 1)} too high; "
-            f"share of the optimum: median {np.median(shares):.3f}, highest {max(shares):.4f}",
-            flush=True,
-        )
+            if not (plan.allowed and plan.cost):
+                continue
+            optimum = cheapest(plan.model.fleet, plan.cost, keep_priorities=True)
+            if bound := lagrangian_bound(plan, lambda: False):
+                shares["by search"].append(bound / optimum)
+            if columns := all_columns(plan, 400, lambda: False):
+                shares["by columns"].append(ReducedCosts(plan, columns).bound / optimum)
+        for name, found in shares.items():
+            too_high = sum(share > 1 + 1e-12 for share in found)
+            print(f"{make.__name__}, {name}: {len(found)} bounds, {too_high} too high", flush=True)
 
 
 def relaxation(cases):
@@ -78,9 +83,10 @@ def networks(cases):
         plans = [ranked_at_random(make(seed), seed) for seed in range(cases // 4)]
         plans = [p for p in plans if not reasons_to_simulate(p.model.fleet, p.model.shops)]
         gaps, seconds = np.array([_gap(plan) for plan in plans]).T
+        quartiles = np.nanpercentile(gaps, [0, 25, 50, 75, 100]).round(1)
         print(
             f"{make.__name__}: {np.isfinite(gaps).sum()} bounds of {len(gaps)}; gap quartiles "
-            f"{np.nanpercentile(gaps, [0, 25, 50, 75, 100]).round(1)}%; up to {seconds.max():.2f} s"
+            f"{quartiles}%; up to {seconds.max():.2f} s"
         )
 
 

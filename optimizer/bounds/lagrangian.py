@@ -23,6 +23,7 @@ from optimizer.bounds.trees import PENALTY, STEP, Forest, bent_exp, minimise, se
 from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Floats, Ints
 
+_PASSES = 200
 _TUNING = 2_000_000
 """Visits to nodes, times their mean length, after which no more prices are tried."""
 _ROUNDING = 1e-8
@@ -35,7 +36,7 @@ def lagrangian_bound(solution: StockPlan, expired: Callable[[], bool]) -> float 
     """Prices start from the solution's own, and are improved while that costs next to nothing."""
     if (relaxation := relax(solution.model)) is None:
         return None
-    dual = _Dual(solution, relaxation)
+    dual = Dual(solution, relaxation)
     most_visits = _TUNING / np.diff(solution.model.graph.slot).mean()
     bound = _climb(dual.bound, dual.prices, lambda: dual.visits > most_visits or expired())
     return bound * (1 - _ROUNDING) + fixed_cost(solution) if 0 < bound < math.inf else None
@@ -56,10 +57,10 @@ def _climb(bound: Callable[[Floats], float], prices: Floats, enough: Callable[[]
     return best
 
 
-class _Dual:
+class Dual:
     """A constraint is the target or a floor on assets. Items' own limits are priced by tree."""
 
-    def __init__(self, solution: StockPlan, relaxation: Relaxation) -> None:
+    def __init__(self, solution: StockPlan, relaxation: Relaxation, passes: int = _PASSES) -> None:
         self._solution, self._relaxation = solution, relaxation
         rows, goal, prices = solution.model.rows, solution.problem.goal, solution.prices
         shares = np.vstack([rows.share, rows.floor_share[: rows.fleet_floors].toarray()])
@@ -82,9 +83,9 @@ class _Dual:
         lowest = 1 - (1 - least[:, None]) / np.maximum(shares * logarithmic[:, None], 1e-300)
         lowest = np.where(shares * logarithmic[:, None] > 0, lowest, 0).max(axis=0, initial=0)
         self._knee = np.log(np.clip(lowest, math.exp(_DEEPEST), 1))
-        self._forest, self.visits = self._plant(), 0
+        self._forest, self.visits = self._plant(passes), 0
 
-    def _plant(self) -> Forest:
+    def _plant(self, passes: int) -> Forest:
         solution, relaxation = self._solution, self._relaxation
         model, network, limits = solution.model, solution.problem.network, solution.problem.limits
         rows, row, item = model.rows, model.rows.terms.row, network.item
@@ -111,7 +112,7 @@ class _Dual:
         )
         penalties["perfect"] = bent_exp(penalties["top"], penalties["knee"])
         pipes = new_distributions(model.graph)
-        return Forest(steps, penalties, relaxation.local, pipes, solution.stock.copy())
+        return Forest(steps, penalties, relaxation.local, pipes, solution.stock.copy(), passes)
 
     def _parts(self, value: Floats) -> Floats:
         """[term]: its weight in Jensen's inequality, by the money that rides on it."""

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from metric.analysis.validity import reasons_to_simulate
 from optimizer.bounds.branching import MOST_NODES, branch
-from optimizer.bounds.columns import fixed_cost
+from optimizer.bounds.columns import all_columns, fixed_cost
 from optimizer.bounds.lagrangian import lagrangian_bound
+from optimizer.bounds.reduced_costs import ReducedCosts
 from optimizer.marginal.stock import StockPlan
 
 _EVALUATIONS = 400
+"""Of the model, that branching or the listing of columns may take."""
 
 
 def quick_bound(solution: StockPlan, expired: Callable[[], bool] = lambda: False) -> float | None:
@@ -23,9 +25,14 @@ def quick_bound(solution: StockPlan, expired: Callable[[], bool] = lambda: False
     bounds = []
     if network.size <= MOST_NODES and not model.batched:
         bounds.append(branch(solution, expired, _EVALUATIONS)[1])
+    if solution.cost in bounds:
+        return solution.cost
+    columns = all_columns(solution, _EVALUATIONS, expired) if solution.problem.small else None
+    if columns is not None:
+        bounds.append(ReducedCosts(solution, columns).bound)
     # A pipeline that is fitted to two moments need not shrink in every tail as stock is added.
     fitted = model.graph.two_moments and network.suppliers.nnz
-    if solution.cost not in bounds and not fitted:
+    if (columns is None or model.rows.fleet_floors) and not fitted:
         bounds.append(lagrangian_bound(solution, expired))
     proved = [bound for bound in bounds if bound is not None]
     return min(max(proved), solution.cost) if proved else None

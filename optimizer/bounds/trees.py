@@ -18,8 +18,6 @@ from metric.pipelines.terms import overdue, term_value
 from queues.runtime.arrays import Floats, Ints, Records, record
 from queues.runtime.jit import inlined, inner_kernel, lean_kernel, merged_kernel
 
-_PASSES = 200
-
 PENALTY = record(
     scale="f8",  # if not 0, the term's value is this times expm1 of the model's
     worst="f8",  # the lowest value that an allowed plan can have
@@ -57,6 +55,7 @@ class Forest(NamedTuple):
     pipes: Distributions
     stock: Ints
     """[node]."""
+    passes: int
 
 
 @remembered
@@ -89,7 +88,7 @@ def minimise(
 ) -> int:
     """Set `least[tree]` to at most the minimum of price × stock + penalties. Returns the visits.
 
-    It is that minimum, unless a part needs over `_PASSES` visits to each of its nodes. Then ever
+    It is that minimum, unless a part needs over `forest.passes` visits to each of its nodes. Then ever
     higher values are ruled out, for as many visits again.
     """
     steps, spent = forest.steps, 0
@@ -102,7 +101,7 @@ def minimise(
             step = steps[place]
             step.below = _sum_of_ideals(steps, place + 1, step.end)
             step.ideal = step.price * step.lowest + step.below
-            visits = _PASSES * (step.end - place)
+            visits = forest.passes * (step.end - place)
             rise = step.price / 2 if hard < step.end else math.inf
             while rise > 0:
                 cutoff = step.ideal + rise

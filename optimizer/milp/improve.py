@@ -7,8 +7,8 @@ from metric.progress import Progress
 from optimizer.bounds.branching import MOST_NODES, branch
 from optimizer.bounds.columns import Columns, all_columns, is_linear
 from optimizer.bounds.lower_bound import quick_bound
+from optimizer.bounds.reduced_costs import ReducedCosts
 from optimizer.marginal.stock import StockPlan, better, local_search
-from optimizer.milp.elimination import without_hopeless
 from optimizer.milp.finish import finish, recombined
 from optimizer.milp.neighbours import near_columns
 from optimizer.milp.program import Program
@@ -55,13 +55,13 @@ def improve(
 ) -> tuple[StockPlan, float | None, tuple[str, ...]]:
     """A plan no worse than `greedy`, a bound at its priorities and servers, and any warnings.
 
-    The `seconds` count from when all that the greedy method does is done.
+    The `seconds` count from when the greedy plan is finished.
     """
     greedy = finish(greedy, variables)
+    clock = _Clock(seconds, progress)
     first_bound = quick_bound(greedy)
     if not greedy.problem.network.size:
         return greedy, first_bound, ()
-    clock = _Clock(seconds, progress)
     best, *others = _rankings(greedy, variables, clock)
     clock.stage = "Solving the integer program"
     best, bound = _best_stock(best, clock)
@@ -115,7 +115,7 @@ def _best_stock(best: StockPlan, clock: _Clock) -> tuple[StockPlan, float | None
     columns = all_columns(
         best, min(_ROWS, _CELLS // size), lambda: clock.left() < clock.seconds / 2
     )
-    columns = columns and without_hopeless(best, columns)
+    columns = columns and ReducedCosts(best, columns).possible()
     if columns is not None and len(columns.cost) <= _COLUMNS:
         if not (best.problem.small or is_linear(best)):
             best = _search_nearby(best, clock, 0.6)

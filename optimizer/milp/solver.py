@@ -103,6 +103,11 @@ class LinearProgram:
             "mip_abs_gap": 1e-7,
             "mip_feasibility_tolerance": 1e-7,
             "presolve": "choose" if self._size <= _MOST_TO_PRESOLVE else "off",
+            "parallel": "off",
+            # These look for a good solution, and take most of the time although there is one.
+            "mip_heuristic_run_rins": False,
+            "mip_heuristic_run_rens": False,
+            "mip_heuristic_run_root_reduced_cost": False,
         }
         for name, value in options.items():
             solver.setOptionValue(name, value)
