@@ -88,8 +88,8 @@ def minimise(
 ) -> int:
     """Set `least[tree]` to at most the minimum of price × stock + penalties. Returns the visits.
 
-    It is that minimum, unless a part needs over `forest.passes` visits to each of its nodes. Then ever
-    higher values are ruled out, for as many visits again.
+    It is that minimum, unless a part needs over `forest.passes` visits to each of its nodes.
+    Then ever higher values are ruled out, for as many visits again.
     """
     steps, spent = forest.steps, 0
     for tree in trees:
