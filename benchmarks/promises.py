@@ -20,6 +20,7 @@ from optimizer.problem.options import Options
 
 NEW = (operations.variable_demand, operations.mixed_fleet, operations.mixed_rules)
 KINDS = plan_accuracy.KINDS | {make.__name__: make for make in NEW}
+_TRUTH = {"precision": 0.001, "subfleet_precision": 0.005, "max_failures": 40_000_000}
 
 
 def main(kind, cases=30, first=300):
@@ -31,7 +32,7 @@ def main(kind, cases=30, first=300):
         with one_blas_thread():
             plan = optimize(fleet, Options(), compare=False)
         promise, seconds = plan.figures, time.process_time() - start
-        truth = simulate(plan.fleet, seed=seed, precision=0.001, subfleet_precision=0.004)
+        truth = simulate(plan.fleet, seed=seed, **_TRUTH)
         asked = floors(fleet)
         short = np.array([floor.least for floor in asked]) - reached(fleet, asked, truth)
         apart = np.nanmax(np.abs(promise.subfleet_availability - truth.subfleet_availability))
