@@ -10,6 +10,7 @@ _ROWS = re.compile(
     r"(?:, |: the same goes for [\d,]+ more, in )rows? (?P<rows>\d+(?:(?:, | and )\d+)*)"
     r"(?:, column (?P<column>[A-Z]{1,3})\b)?"
 )
+_SUGGESTION = re.compile(r'(?<= column\.) Did you mean "[^"]*"')
 
 
 @dataclass(frozen=True)
@@ -20,23 +21,28 @@ class Place:
     """From 0. None for whole rows."""
 
 
-def place_in(message: str, title: str, headers: Sequence[str]) -> Place | None:
+def place_in(
+    message: str, title: str, headers: Sequence[str], before: Place | None = None
+) -> Place | None:
     """None if the message is not about the sheet of this title.
 
     Unless its place has a column, as "Items, row 1, column C" does, that is the first header that
-    it names: "Items, row 14 (C52): Price is blank".
+    it names: "Items, row 14 (C52): Price is blank". `before` is the place of the
+    previous message, to which this one may only add rows.
     """
     if not message.startswith((f"{title}, row", f"{title}: ")):
         return None
     found = _ROWS.match(message, len(title))
     rows = [int(row) for row in re.findall(r"\d+", found["rows"])] if found else []
+    if found and found[0].startswith(":"):
+        return Place(rows, before.column if before else None)
     if found and found["column"]:
         letters = [column_letters(index) for index in range(len(headers))]
         return Place(rows, letters.index(found["column"]) if found["column"] in letters else None)
     rest = message[found.end() if found else len(title) :]
     cause = rest.partition("): " if rest.startswith(" (") else ": ")[2]
     # The later sentences are advice, which may name any column.
-    sentence = _first_sentence(cause, headers)
+    sentence = _first_sentence(cause, headers) + "".join(_SUGGESTION.findall(cause))
     named = [
         (at.start(), -len(header), index)
         for index, header in enumerate(headers)

@@ -13,7 +13,7 @@ from rotable.workbook.base.grid import Grid, Percent, cell_at, column_letters, t
 from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.recognise.headers import IGNORED
-from rotable.workbook.recognise.layout import find_layout
+from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.periods import period_headers
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, REMOVALS, SETTINGS, SHEETS
@@ -40,36 +40,55 @@ def preview(source: str | os.PathLike[str], **options: Any) -> Record:
         vocabulary = Vocabulary(options.get("columns") or {})
     tables = []
     for number, (grid, sheet, account) in enumerate(_roles(source, options.get("history"), found)):
-        layout = find_layout(grid, sheet or ITEMS, vocabulary)
-        for finding in findings:
-            place = place_in(finding["text"], grid.name, layout.headers)
-            if place and finding["table"] is None:
-                finding |= {"table": number, "rows": place.rows, "column": place.column}
-        own = [finding for finding in findings if finding["table"] == number]
-        periods = period_headers(layout) if found["history"] else {}
-        columns: list[Record] = [
+        layout = _layout(grid, sheet, vocabulary)
+        own = _locate(findings, number, layout)
+        has_periods = found["history"] and sheet in (ITEMS, REMOVALS)
+        periods = period_headers(layout) if has_periods else {}
+        columns = [
             {"index": index, "letter": column_letters(index), "header": header}
-            | _meaning(header, account, index in periods and sheet in (ITEMS, REMOVALS))
+            | _meaning(header, account, index in periods)
             for index, header in enumerate(layout.headers)
             if index < _COLUMNS or any(finding["column"] == index for finding in own)
         ]
-        marked = {row for finding in own for row in finding["rows"]}
         tables.append(
             {
                 "title": grid.name,
                 "sheet": sheet and sheet.name,
                 "notes": account["notes"] if account else [],
                 "columns": columns,
-                "header_rows": grid.numbers[layout.top : layout.body] * (sheet is not SETTINGS),
+                "header_rows": grid.numbers[layout.top : layout.body],
                 "length": len(grid.rows),
-                "rows": [
-                    {"row": row, "cells": [_shown(cell_at(cells, c["index"])) for c in columns]}
-                    for at, (row, cells) in enumerate(zip(grid.numbers, grid.rows, strict=True))
-                    if at < _ROWS or row in marked
-                ],
+                "rows": _rows(grid, columns, {row for each in own for row in each["rows"]}),
             }
         )
     return found | {"tables": tables, "findings": findings}
+
+
+def _layout(grid: Grid, sheet: Sheet | None, vocabulary: Vocabulary) -> Layout:
+    """Settings and the user's own sheets are shown as they stand, with no header."""
+    if sheet and sheet is not SETTINGS:
+        return find_layout(grid, sheet, vocabulary)
+    width = max(map(len, grid.rows))
+    return Layout(grid, SETTINGS, [""] * width, [None] * width, 0, 0, 0)
+
+
+def _locate(findings: list[Record], table: int, layout: Layout) -> list[Record]:
+    """Give their places to the findings that are about this table, and return those."""
+    own, place = [], None
+    for finding in findings:
+        place = place_in(finding["text"], layout.grid.name, layout.headers, before=place)
+        if place and finding["table"] is None:
+            finding |= {"table": table, "rows": place.rows, "column": place.column}
+            own.append(finding)
+    return own
+
+
+def _rows(grid: Grid, columns: list[Record], marked: set[int]) -> list[Record]:
+    return [
+        {"row": row, "cells": [_shown(cell_at(cells, column["index"])) for column in columns]}
+        for at, (row, cells) in enumerate(zip(grid.numbers, grid.rows, strict=True))
+        if at < _ROWS or row in marked
+    ]
 
 
 def _grids(place: str | os.PathLike[str] | None) -> list[Grid]:

@@ -28,6 +28,8 @@ class Job:
     done: float = 0.0
     problems: list[str] = field(default_factory=list)
     summary: str = ""
+    number: int = 0
+    """Among the finished jobs of its kind, from 1."""
     task: asyncio.Task[None] = field(init=False)
 
     def upstream(self, kind: str) -> "Job | None":
@@ -65,7 +67,7 @@ class Jobs:
         await asyncio.gather(*map(self.stop, self.by_id.values()))
 
     def as_json(self, job: Job) -> dict[str, Any]:
-        shown = ("id", "order", "state", "stage", "done", "problems", "summary")
+        shown = ("id", "order", "state", "stage", "done", "problems", "summary", "number")
         found = {name: getattr(job, name) for name in shown}
         if job.order["kind"] == "read":
             given = (name for name in ("file", "history") if name in job.order)
@@ -108,3 +110,5 @@ class Jobs:
         outcome = await self._workers.run(brief, progress)
         job.problems, job.summary = outcome.get("problems", []), outcome.get("summary", "")
         job.state = "failed" if job.problems else "done"
+        alike = (each for each in self.by_id.values() if each.order["kind"] == job.order["kind"])
+        job.number = sum(each.state == "done" for each in alike)

@@ -6,7 +6,8 @@ import secrets
 import signal
 import socket
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import uvicorn
@@ -23,21 +24,29 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 def run(file: Path | None, port: int, announce: Callable[[str], None]) -> None:
     """`announce` gets the page's address, with its key, once that can be opened."""
-    ending = asyncio.Event()
-    # Uvicorn passes the signal on when it has stopped, and the default would skip the cleaning up.
-    for name in _ENDING_SIGNALS:
-        if hasattr(signal, name) and (name != "SIGHUP" or not _is_ignored(name)):
-            signal.signal(getattr(signal, name), lambda *_: ending.set())
-    with _listening(port) as listener, tempfile.TemporaryDirectory(prefix=FOLDER_PREFIX) as folder:
+    with (
+        _ending_signals() as ending,
+        listening(port) as listener,
+        tempfile.TemporaryDirectory(prefix=FOLDER_PREFIX) as folder,
+    ):
         asyncio.run(_serve(listener, Path(folder), file, announce, ending))
 
 
-def _is_ignored(name: str) -> bool:
-    """As `nohup` asks."""
-    return signal.getsignal(getattr(signal, name)) == signal.SIG_IGN
+@contextmanager
+def _ending_signals() -> Iterator[asyncio.Event]:
+    """Uvicorn passes a signal on when it has stopped, and the default would skip cleaning up."""
+    ending = asyncio.Event()
+    with ExitStack() as restoring:
+        for name in _ENDING_SIGNALS:
+            number = getattr(signal, name, None)
+            # `nohup` asks that a closed terminal be ignored.
+            if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
+                before = signal.signal(number, lambda *_: ending.set())
+                restoring.callback(signal.signal, number, before)
+        yield ending
 
 
-def _listening(port: int) -> socket.socket:
+def listening(port: int) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except OSError as error:

@@ -7,19 +7,23 @@ from contextlib import suppress
 _PAIR = r"""--column (?P<pair>"[^"]*=[^"=]*"|'(?:[^']|'"'"')*=[^'=]*')"""
 _PLACEHOLDER = "Their header"
 _CONTROLS = {
-    r"pass --assets N": "enter it in step 2",
-    r" with --assets": " in step 2",
-    r"--assets": "the fleet size in step 2",
+    rf'"{_PLACEHOLDER}=([^"]*)"': r"\1",
+    r"pass --assets N": "enter the fleet size in step 2",
+    r"with --assets": "in step 2",
+    r"--assets": "The fleet size of step 2",
     r"pass --time-unit( \w+(?= if))?": "choose the time unit in step 2",
-    r"(pass|name a file with) --history": "add a history file in step 2",
-    r"with --history": "as a file in step 2",
+    r"(pass|name a file with) --history": "add a history in step 2",
+    r"with --history": "in step 2",
     r"--history": "a history",
-    r"--learn-rates": "the choice to update stated rates",
-    r"A goal of --target-fill-rate or --target-backorders": "A goal of fill rate or backorders",
-    r"--servers": "the buying of servers",
+    r"with --column": "in step 2",
+    r"--learn-rates": "“Let the history update stated rates”",
+    r"--target-fill-rate or --target-backorders": "fill rate or backorders",
+    r"--servers": "“Let the plan buy servers”",
     r"--keep-stock": "“Keep them where they are”",
     r"--move-stock": "“Use them, and move them”",
-    r"--method milp": "a further search",
+    r"--method milp": "“Search further”",
+    r"Give --from": "Give",
+    r"`rotable check`": "step 2",
 }
 
 
@@ -51,7 +55,7 @@ def _pair(found: re.Match[str]) -> tuple[str, str]:
 def _worded(found: re.Match[str]) -> str:
     (header, ours), verb = _pair(found), found["verb"]
     if header == _PLACEHOLDER:
-        return f"{'C' if verb and verb[0].isupper() else 'c'}hoose it under your own header"
+        return f"{'C' if verb and verb[0].isupper() else 'c'}hoose {ours} under your own header"
     if not verb:
         return f'"{header}" as {ours}'
     return f'ignore "{header}"' if ours == "ignore" else f'take "{header}" as {ours}'

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TextIO
@@ -51,10 +52,13 @@ def main(folder: Path) -> None:
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     briefs: SimpleQueue[str] = SimpleQueue()
-    threading.Thread(target=_listen, args=[incoming, briefs, folder]).start()
+    listener = threading.Thread(target=_listen, args=[incoming, briefs, folder], daemon=True)
+    listener.start()
     event.register("numba:compile", reporter)
-    while True:
-        reporter.send(_outcome(json.loads(briefs.get()), reporter))
+    with suppress(BrokenPipeError):
+        while True:
+            reporter.send(_outcome(json.loads(briefs.get()), reporter))
+    listener.join()
 
 
 def _listen(incoming: TextIO, briefs: "SimpleQueue[str]", folder: Path) -> None:

@@ -38,7 +38,7 @@ class Workers:
             self._idle = [worker for worker in self._idle if worker.returncode is None]
             worker, outcome = self._idle.pop() if self._idle else None, None
             try:
-                with suppress(OSError):
+                with suppress(OSError, ValueError):
                     worker = worker or await self._start()
                     outcome = await _converse(worker, brief, progress)
             finally:

@@ -2,7 +2,7 @@
 
 import { fill, h } from "./dom.js";
 import { button, problems } from "./parts.js";
-import { job, jobs, news, result, stop } from "./server.js";
+import { job, jobs, result, start, stop, watch } from "./server.js";
 
 const NAMES = {
   read: "Reading",
@@ -36,32 +36,36 @@ function progress(id) {
   return element;
 }
 
-/** An element that follows a job. `draw(result)` gives what it holds when that is done. */
-export function following(id, draw, meanwhile) {
-  const meter = progress(id);
+/**
+ * An element that follows a job. `draw(result)` gives what it holds when that is done, and it holds
+ * `meanwhile` until then. With `again`, a job that ends otherwise can be begun anew.
+ */
+export function following(id, draw, { meanwhile, again } = {}) {
+  const meter = job(id).state === "running" ? progress(id) : null;
   const element = h("div", { "data-job": id }, meter, meanwhile);
 
-  async function update() {
-    const { state, problems: found } = job(id);
-    if (state === "running") return meter.update();
-    news.removeEventListener("jobs", listen);
-    const hadFocus = meter.contains(document.activeElement);
-    if (state === "done") fill(element, await draw(await result(id)));
-    else
-      fill(
-        element,
-        state === "failed" ? problems(found) : h("p.notice", { role: "status" }, "Stopped."),
-      );
+  async function end({ state, order, problems: found }) {
+    const outcome = state === "done" ? await result(id) : await Promise.resolve();
+    if (!element.isConnected) return;
+    const hadFocus = meter?.contains(document.activeElement);
+    const stopped = h("p.notice", { role: "status" }, "Stopped.");
+    const retry = again && button("Try again", async () => again(await start(order)));
+    fill(
+      element,
+      outcome ? draw(outcome) : [state === "failed" ? problems(found) : stopped, retry],
+    );
     if (hadFocus)
       element.closest("section, form, main")?.querySelector(".primary, button")?.focus();
     element.dispatchEvent(new Event("drawn", { bubbles: true }));
   }
 
-  const listen = () => (element.isConnected ? update() : news.removeEventListener("jobs", listen));
-  if (job(id).state === "running") news.addEventListener("jobs", listen);
+  if (!meter) end(job(id));
   else {
-    fill(element, meanwhile);
-    update();
+    const unwatch = watch(element, () => {
+      if (job(id).state === "running") return meter.update();
+      unwatch();
+      end(job(id));
+    });
   }
   return element;
 }

@@ -1,9 +1,9 @@
 // The plans made so far, in any tab, and the making of another.
 
+import { fill, h } from "./dom.js";
 import { counted } from "./format.js";
-import { select } from "./parts.js";
 import { go } from "./place.js";
-import { job, jobs, start } from "./server.js";
+import { job, jobs, start, watch } from "./server.js";
 
 export const GOALS = {
   availability: "target",
@@ -13,13 +13,11 @@ export const GOALS = {
 };
 export const NO_GOAL = Object.fromEntries(Object.values(GOALS).map((name) => [name, null]));
 
-const planJobs = () => jobs.filter((each) => each.order.kind === "plan");
-export const plans = () => planJobs().filter((each) => each.state === "done");
+export const plans = () =>
+  jobs.filter(({ order, state }) => order.kind === "plan" && state === "done");
+export const planName = (id) => `Plan ${job(id).number}`;
 
-/** Numbered as they were begun, so that a name never changes. */
-export const planName = (id) => `Plan ${planJobs().indexOf(job(id)) + 1}`;
-
-function label({ id, order, summary }) {
+export function planLabel({ id, order, summary }) {
   const added = Object.values(order.add_server ?? {}).reduce((sum, count) => sum + count, 0);
   const file = (plan) => job(plan.order.reading).file;
   const remarks = [
@@ -30,16 +28,28 @@ function label({ id, order, summary }) {
   return `${planName(id)}: ${[summary, ...remarks].join(", ")}`;
 }
 
-export function planChoice(name, chosen, choose) {
-  const options = plans().map((each) => [each.id, label(each)]);
-  return select(options, chosen, {
-    id: name.toLowerCase().replaceAll(" ", "-"),
-    "aria-label": name,
-    onchange: (event) => choose(event.target.value),
-  });
+/** An element that holds `draw(plans)`, afresh whenever another plan is finished. */
+export function ofPlans(element, draw) {
+  let drawn;
+  const update = () => {
+    if (drawn !== plans().length) fill(element, draw(plans()));
+    drawn = plans().length;
+  };
+  watch(element, update);
+  update();
+  return element;
 }
 
-export const goToPlan = (plan, more) => go({ plan, reading: job(plan).order.reading, ...more });
+export function planChoice(name, chosen, choose) {
+  const id = name.toLowerCase().replaceAll(" ", "-");
+  const box = h("select", { id, "aria-label": name, onchange: () => choose(box.value) });
+  const option = (plan) =>
+    h("option", { value: plan.id, selected: plan.id === chosen }, planLabel(plan));
+  return ofPlans(box, (all) => all.map(option));
+}
+
+export const goToPlan = (plan, more) =>
+  go({ plan, reading: job(plan).order.reading, planning: null, ...more });
 
 export async function makePlan(order) {
   go({ step: "goal", reading: order.reading, planning: await start(order) });

@@ -58,6 +58,14 @@ export async function result(id) {
   return results.get(id);
 }
 
+/** Calls `update` whenever a job changes, while the element is on the page. Returns an off switch. */
+export function watch(element, update) {
+  const unwatch = () => news.removeEventListener("jobs", listen);
+  const listen = () => (element.isConnected ? update() : unwatch());
+  news.addEventListener("jobs", listen);
+  return unwatch;
+}
+
 /** The latest job whose order has these fields. */
 export function latest(fields) {
   return jobs.findLast(({ order }) =>

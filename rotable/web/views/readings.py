@@ -32,7 +32,12 @@ def reading(preview: dict[str, Any]) -> dict[str, Any]:
     }
     # Only a whole fleet has rules. An overloaded shop leaves it whole, and a plan may add servers.
     plannable = preview["rules"] is not None
-    return preview | {"findings": findings, "choices": choices, "plannable": plannable}
+    return preview | {
+        "findings": findings,
+        "choices": choices,
+        "plannable": plannable,
+        "size_at_fault": any("--assets" in problem for problem in preview["problems"]),
+    }
 
 
 def _choice(column: Column) -> dict[str, Any]:

@@ -59,7 +59,9 @@ export function curve(id, view, showStock, planAgain) {
       h("small", null, h("span.flag", null, "an estimate")),
     ];
     const simulation = latest({ kind: "point", plan: id, point: at });
-    return simulation?.state === "done" ? following(simulation.id, measured, estimate) : estimate;
+    return simulation?.state === "done"
+      ? following(simulation.id, measured, { meanwhile: estimate })
+      : estimate;
   }
 
   function actions(at) {
@@ -72,7 +74,7 @@ export function curve(id, view, showStock, planAgain) {
     const order = { kind: "point", plan: id, point: at };
     const simulation = latest(order);
     if (simulation?.state === "running")
-      return following(simulation.id, () => setTimeout(show) && null);
+      return following(simulation.id, () => void setTimeout(show), { again: show });
     const estimated = figures.basis !== "analysis" && simulation?.state !== "done";
     return [
       h(

@@ -116,7 +116,7 @@ function backtest(plan, view) {
     return [
       h("p.notice", { role: "status" }, h("strong", null, `${found.heading}.`), " ", found.scope),
       table(columns, found.plans),
-      warnings(found.warnings),
+      warnings(found.warnings.filter((text) => !view.warnings.includes(text))),
       h("p.row", null, downloadLink(id, "Download the back-test's report")),
       h("details", null, h("summary.quiet", null, "The command"), command(found.command)),
     ];

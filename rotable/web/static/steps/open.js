@@ -3,6 +3,7 @@
 import { h } from "../dom.js";
 import { button, heading } from "../parts.js";
 import { goToReading } from "../place.js";
+import { goToPlan, ofPlans, planLabel } from "../plans.js";
 import { about, jobs, openExample, start, upload } from "../server.js";
 
 const LIKE_A_HISTORY = /histor|removal|usage|demand|consum|\blog\b/i;
@@ -72,9 +73,6 @@ export function openStep() {
       read({ file: await openExample(name) }),
     ),
   );
-  const opened = new Map(
-    jobs.filter((each) => each.order.kind === "read").map((each) => [each.order.file, each]),
-  );
   return [
     heading(
       "How many spares, where, and which to repair first",
@@ -96,17 +94,21 @@ export function openStep() {
         takeHistory,
       ),
     ),
-    opened.size > 0 &&
-      h(
-        "section",
-        null,
-        h("h2", null, "Already open"),
-        h(
-          "div.row",
-          null,
-          [...opened.values()].map((each) => button(each.file, () => goToReading(each.id))),
-        ),
-      ),
+    ofPlans(h("div"), alreadyOpen),
     h("section", null, h("h2", null, "Or try an example"), h("div.examples", null, examples)),
   ];
+}
+
+/** For a new tab, or after a look at another file. */
+function alreadyOpen(plans) {
+  const readings = jobs.filter((each) => each.order.kind === "read");
+  const latest = new Map(readings.map((each) => [each.order.file, each]));
+  const buttons = [
+    [...latest.values()].map((each) => button(each.file, () => goToReading(each.id))),
+    plans.map((each) => button(planLabel(each), () => goToPlan(each.id, { step: "explore" }))),
+  ];
+  return (
+    latest.size > 0 &&
+    h("section", null, h("h2", null, "Already open"), h("div.row", null, buttons))
+  );
 }

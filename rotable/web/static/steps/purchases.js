@@ -10,6 +10,7 @@ export function purchases({ items }, pinned, open) {
   const { item: names, description, unit_cost: price, owned, stock: planned } = items;
   const texts = names.map((name, row) => `${name} ${description[row]}`.toLowerCase());
   const owns = owned.some(Boolean);
+  const cents = price.some((each) => each % 1);
   let stock = planned;
   const buy = (row) => Math.max(stock[row] - owned[row], 0);
   const change = (row) => stock[row] - planned[row];
@@ -30,7 +31,11 @@ export function purchases({ items }, pinned, open) {
     "Purchase list",
     [
       { title: "Item", style: "name", value: (row) => names[row], cell: name },
-      figures("Price", (row) => price[row], money),
+      figures(
+        "Price",
+        (row) => price[row],
+        (each) => (cents ? fixed(each, 2) : money(each)),
+      ),
       owns && figures("Owned", (row) => owned[row]),
       owns && figures("Stock", (row) => stock[row]),
       figures("Buy", buy),

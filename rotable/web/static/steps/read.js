@@ -22,22 +22,14 @@ export function readStep({ reading }) {
     shown = { file: order.file, element: h("div", null, account(job(reading), found)) };
     return shown.element;
   };
-  const again =
-    job(reading).state === "running" || job(reading).state === "done" ? null : reread(order);
-  return [following(reading, draw, meanwhile), again];
+  return following(reading, draw, { meanwhile, again: goToReading });
 }
-
-const reread = (order) =>
-  h(
-    "p.row",
-    null,
-    button("Read it again", async () => goToReading(await start(order))),
-  );
 
 function account({ order, file, history }, found) {
   const sized = found.assets && !order.assets;
   const assets = h("input.count", {
     id: "assets",
+    "aria-invalid": String(found.size_at_fault),
     type: "number",
     min: 1,
     value: order.assets,
@@ -87,13 +79,14 @@ function account({ order, file, history }, found) {
   const past =
     found.history &&
     `a history of ${counted(found.history.removals, "removal")} from ${found.history.from} to ${found.history.to}${history ? ` in ${history}` : ""}`;
+  const statesRates = order.learn_rates || found.history?.rates_from_history < found.items;
   const title = found.ok
     ? `${file} is ready to plan`
     : `${file} has ${counted(found.problems.length, "problem")}`;
   const lead = found.plannable
     ? [...counts, past].filter(Boolean).join(", ") +
       ". Check that each column was taken for the right thing."
-    : "Put a column or the fleet size right here. Correct a cell in your own file, and replace the file.";
+    : "Change what a column means under its header. To correct a cell, edit your file and replace it here.";
   return [
     h(
       "div.title",
@@ -107,8 +100,8 @@ function account({ order, file, history }, found) {
       form(
         () => change({}),
         field("Fleet size", assets),
-        field("Time unit, where a header names none", unit),
-        found.history && learn,
+        field("Default time unit", unit),
+        statesRates && learn,
         h("button", { id: "apply" }, "Apply"),
       ),
       h(
@@ -116,8 +109,8 @@ function account({ order, file, history }, found) {
         null,
         fileButton("Replace the file", replace("file")),
         history
-          ? button(`Remove ${history}`, () => change({ history: null }))
-          : fileButton("Add a history", replace("history")),
+          ? button("Remove the history", () => change({ history: null }))
+          : fileButton(found.history ? "Use another history" : "Add a history", replace("history")),
       ),
     ),
     mappings(order.columns ?? {}, map),
