@@ -40,7 +40,7 @@ def place_in(
         letters = [column_letters(index) for index in range(len(headers))]
         return Place(rows, letters.index(found["column"]) if found["column"] in letters else None)
     rest = message[found.end() if found else len(title) :]
-    cause = rest.partition("): " if rest.startswith(" (") else ": ")[2]
+    cause = _after_label(rest)
     # The later sentences are advice, which may name any column.
     sentence = _first_sentence(cause, headers) + "".join(_SUGGESTION.findall(cause))
     named = [
@@ -50,6 +50,13 @@ def place_in(
         if rows or sentence[at.start() - 1 : at.start()] in ("", '"')
     ]
     return Place(rows, min(named)[2] if named else None)
+
+
+def _after_label(text: str) -> str:
+    """What follows " (C52): " or ": ". A part number may itself hold brackets and colons."""
+    ends = [found.end() for found in re.finditer(": ", text)]
+    closed = (end for end in ends if text.count("(", 0, end) <= text.count(")", 0, end))
+    return text[next(closed, ends[0] if ends else 0) :]
 
 
 def _whole(header: str) -> re.Pattern[str]:

@@ -45,7 +45,7 @@ def test_rows_that_are_only_counted_take_the_column_of_those_before_them(preview
 
 
 def test_a_header_that_is_asked_about_is_marked(previewed):
-    assert (1, 1) in problem_cells(previewed("Price,Itme number of ours,mtbf (h)", "5,A,9"))
+    assert (1, 1) in problem_cells(previewed("Price,Item Ref no,mtbf (h)", "5,A,9"))
 
 
 def test_the_table_is_shown_even_if_a_mapping_is_refused(previewed):

@@ -14,7 +14,6 @@ _UNITS = {
         "per 1000 hours",
         "per million hours",
     ],
-    "hours": [f"per {period}" for period in _PERIODS[1:]],
     "money": ["thousands", "millions"],
     "share": ["%"],
 }

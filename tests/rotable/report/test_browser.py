@@ -1,34 +1,11 @@
 """The report in headless Chromium, opened from a file."""
 
-import os
-import shutil
-
 import pytest
 
 import rotable
 from tests.cases import depot_and_bases, fleet_of, item
 
 MARKUP = "</script><img src=x onerror=document.title='run'>"
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-
-
-def missing(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        missing("the browser tests need Playwright: pip install playwright")
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        missing(f"the browser tests need one of these on PATH: {', '.join(BROWSERS)}")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture(scope="module")
