@@ -26,6 +26,9 @@ from optimizer.planning.optimize import optimize
 from optimizer.planning.posing import pose
 from optimizer.problem.options import Options
 
+GOALS = [{}] * 3 + [{"target_fill_rate": 0.9}, {"target_backorders": 0.5}]
+GOALS += [{"measure": "a1"}, {"measure": "independent"}]
+
 
 def ranked_at_random(workbook, seed, **options):
     """The stock that marginal analysis gives a workbook, with its items in two random ranks."""
@@ -69,10 +72,13 @@ def enumeration(cases):
 def relaxation(cases):
     for make, count in (
         (tiny_network, cases),
+        (with_floors, cases),
         (fleets.one_site, cases // 4),
         (fleets.network, cases // 4),
     ):
-        margins = [least_margin(ranked_at_random(make(n), n), n, 30) for n in range(count)]
+        margins = [
+            least_margin(ranked_at_random(make(n), n, **GOALS[n % 7]), n, 30) for n in range(count)
+        ]
         print(
             f"{make.__name__}: {np.isfinite(margins).sum()} fleets, least margin {min(margins):.1e}"
         )

@@ -6,7 +6,7 @@
    one for each term, exactly at the plan's own stock.
 4. What is left is a sum over indenture trees, and `trees.minimise` bounds each.
 
-Any prices give a true bound. docs/lower-bounds.md has the steps in full.
+Any prices give a true bound.
 """
 
 import math
@@ -37,6 +37,8 @@ def lagrangian_bound(solution: StockPlan, expired: Callable[[], bool]) -> float 
     if (relaxation := relax(solution.model)) is None:
         return None
     dual = Dual(solution, relaxation)
+    if (dual.centre < solution.evaluation.row_value - 1e-9).any():
+        return None  # The scenarios are not ordered as the relaxation needs.
     most_visits = _TUNING / np.diff(solution.model.graph.slot).mean()
     bound = _climb(dual.bound, dual.prices, lambda: dual.visits > most_visits or expired())
     return bound * (1 - _ROUNDING) + fixed_cost(solution) if 0 < bound < math.inf else None
@@ -98,7 +100,7 @@ class Dual:
         steps["guess"] = solution.stock[node]
 
         value = relaxation.values(model, solution.stock)
-        self._centre = rows.total(value) + relaxation.ceiling
+        self.centre = rows.total(value) + relaxation.ceiling
         self._part = self._parts(value)
         self._lack = np.full(rows.size, -np.inf)
         self._lack[rows.of_fleet :] = solution.problem.goal.floors[rows.fleet_floors :]
@@ -108,7 +110,7 @@ class Dual:
         penalties["worst"], penalties["knee"] = self._lack[row] - 1e-9, self._knee[row]
         penalties["stretch"], penalties["top"] = (
             1 / self._part,
-            self._centre[row] - value / self._part,
+            self.centre[row] - value / self._part,
         )
         penalties["perfect"] = bent_exp(penalties["top"], penalties["knee"])
         pipes = new_distributions(model.graph)
@@ -133,7 +135,7 @@ class Dual:
         linear, curved, row = prices @ self._linear, prices @ self._curved, rows.terms.row
         penalties["curved"] = curved[row] * self._part
         level = rows.total(self._part * penalties["perfect"])
-        level += (rows.total(self._part) == 0) * bent_exp(self._centre, self._knee)
+        level += (rows.total(self._part) == 0) * bent_exp(self.centre, self._knee)
         least = np.full(len(network.tree_start) - 1, -np.inf)
         for trees, price, fill_price, rest in self._item_prices():
             self._forest.steps["price"] = price[self._forest.steps["node"]]

@@ -1,10 +1,20 @@
 """A model in which items are independent, and no stock does worse than in the true one.
 
 The true model varies each rank's congestion scenario, which ties items together. Here a shelf has
-one mixture, tilted towards the calm scenarios by as much as that tie could ever be worth. What the
-tilt misses is of second order, and is paid for by an allowance that holds for every stock.
-docs/lower-bounds.md has the proof. It takes one thing from the scenarios: that an item's count is
-stochastically larger where its mean is.
+one mixture, tilted towards the calm scenarios by as much as that tie could ever be worth.
+
+1. No shelf passes on more than an empty one. So from one scenario to the next, a row loses at most
+   a known M(n + 1) − M(n), whatever the stock.
+2. For any such loss X, log E exp(−X) ≤ −E_q X, where q is the mean over τ in [0, 1] of the chances
+   tilted by exp(−τ M). The derivative of log E exp(−τ X) is minus the mean of X under its own tilt,
+   which is milder. Hölder's inequality first parts the ranks of one shop.
+3. The model adds up the shops' effects one at a time, and follows one scenario down every path. One
+   tilted mixture does neither. Both differences are at most a second difference of u times a
+   product of shifts in mean, or a covariance of paths, and each row is allowed that much.
+4. Where stock changes a queue, pipelines take its shortest, and the allowances its longest.
+
+It takes one thing from the scenarios: that an item's count is stochastically larger where its mean
+is, in a busier scenario or a longer queue.
 """
 
 from dataclasses import dataclass
