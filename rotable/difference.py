@@ -17,7 +17,7 @@ class Difference:
     ----------
     first, second : dict
         Each plan's `cost`, `currency`, `availability`, `fill_rate`, `backorders`, `basis`,
-        `half_width` and `fill_rate_half_width`.
+        `half_width` and `fill_rate_half_width`, and if it was optimised, its `purchase_cost`.
     change : dict
         The second's `cost`, `availability`, `fill_rate` and `backorders`, less the first's.
     warnings : list of str

@@ -49,10 +49,11 @@ def preview(source: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
     Returns
     -------
     dict
-        That of `check`, and two more keys. Each of `tables` has its `title`, the `sheet` that it
-        is read as, its `columns` with what each is `taken_for`, and as text its first `rows` and
-        those with a finding. Each of `findings` has its `kind` and `text`, and where it has a
-        place, its `table`, `rows` and `column`.
+        That of `check` without its `plan`, and two more keys.
+        Each of `tables` has its `title`, the `sheet` that it is read as, its `columns` with what
+        each is `taken_for`, and as text its first `rows` and those with a finding.
+        Each of `findings` has its `kind` and `text`, and where it has a place, its `table`, `rows`
+        and `column`.
 
     Examples
     --------

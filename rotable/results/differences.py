@@ -63,6 +63,12 @@ def figure_rows(found: Record) -> list[tuple[str, str, str, str]]:
         (BACKORDERS.label, missing[0], missing[1], f"{change['backorders']:+z,.3f}"),
         ("Basis", sides[0]["basis"], sides[1]["basis"], ""),
     ]
+    buying = [side["purchase_cost"] for side in sides]
+    if None not in buying and any(
+        abs(side["purchase_cost"] - side["cost"]) > 1e-6 for side in sides
+    ):
+        old, new = (money(side["purchase_cost"], side["currency"]) for side in sides)
+        rows.insert(1, ("To buy", old, new, signed_money(buying[1] - buying[0])))
     return [row for row in rows if row[1:3] != ("–", "–")]
 
 
@@ -72,7 +78,7 @@ def signed_money(amount: float) -> str:
 
 def _side(result: PlanResult) -> Record:
     found = leading_figures(result)
-    keys = (*_FIGURES, "basis", "half_width", "fill_rate_half_width")
+    keys = (*_FIGURES, "purchase_cost", "basis", "half_width", "fill_rate_half_width")
     return {key: found.get(key) for key in keys} | {"currency": result.fleet.currency}
 
 
@@ -114,16 +120,16 @@ def _items(first: Fleet, second: Fleet) -> list[Record]:
 
 
 def _shops(first: Fleet, second: Fleet) -> list[Record]:
-    """Those whose servers differ. None is no limit."""
+    """Those in both fleets whose servers differ. None is no limit."""
     lone_site = _lone_site(first, second)
     old, new = (
         {(shop.name, lone_site or fleet.sites[shop.site]): shop.servers for shop in fleet.shops}
         for fleet in (first, second)
     )
     return [
-        dict(zip(SHOP_COLUMNS, (*place, old.get(place), new.get(place)), strict=True))
-        for place in old | new
-        if old.get(place) != new.get(place)
+        dict(zip(SHOP_COLUMNS, (*place, old[place], new[place]), strict=True))
+        for place in old
+        if place in new and old[place] != new[place]
     ]
 
 
@@ -132,11 +138,15 @@ def _warnings(first: PlanResult, second: PlanResult) -> Iterator[str]:
     one, other = first.fleet, second.fleet
     if one.currency and other.currency and one.currency != other.currency:
         yield f"The currencies differ, and are not converted: {one.currency} and {other.currency}."
-    for noun, ours, theirs in (("item", one.items, other.items), ("site", one.sites, other.sites)):
-        alone = sorted(set(ours) ^ set(theirs))
-        if alone and not (noun == "site" and _lone_site(one, other)):
+    names = {
+        "item": (one.items, other.items),
+        "site": ((), ()) if _lone_site(one, other) else (one.sites, other.sites),
+        "shop": tuple(tuple(shop.name for shop in fleet.shops) for fleet in (one, other)),
+    }
+    for noun, (ours, theirs) in names.items():
+        if alone := sorted(set(ours) ^ set(theirs)):
             named = series(alone[:5] + ["others"] * (len(alone) > 5))
-            yield f"Only one of the two has {counted(len(alone), noun)}: {named}."
+            yield f"In only one of the two: {counted(len(alone), noun)}, {named}."
     sizes = [f"{fleet.assets.sum():,}" if fleet.size_known else "no" for fleet in (one, other)]
     if sizes[0] != sizes[1]:
         yield f"The fleets differ in size: {sizes[0]} assets, and {sizes[1]}."

@@ -51,6 +51,13 @@ def test_items_are_matched_by_name_and_other_differences_are_named():
     assert "A and C" in found.warnings[0] and "differ in size" in found.warnings[1]
 
 
+def test_a_shop_that_one_fleet_lacks_is_named_and_not_taken_as_unlimited():
+    with_shop, without = (fleet_of(item(0.1, 2), servers=servers) for servers in (1, None))
+    found = rotable.compare(rotable.evaluate(with_shop), rotable.evaluate(without))
+    assert found.shops.empty
+    assert found.warnings == ["In only one of the two: 1 shop, Shop."]
+
+
 def test_the_command_gives_the_same_for_the_exported_plans(plans, tmp_path):
     paths = [str(tmp_path / name) for name in ("a.xlsx", "b.xlsx")]
     for plan, path in zip(plans, paths, strict=True):

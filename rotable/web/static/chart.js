@@ -2,7 +2,7 @@
 
 import { h, svg } from "./dom.js";
 
-export function chart(geometry, ...overlay) {
+export function chart(geometry, ...underMarks) {
   const { width, height, x, y, lines, labels, legend } = geometry;
   const [left, top, right, bottom] = geometry.frame;
   const middle = { "text-anchor": "middle" };
@@ -34,6 +34,7 @@ export function chart(geometry, ...overlay) {
       },
       lines.map(([style, points]) => svg("polyline", { class: style, points: points.join(" ") })),
     ),
+    underMarks,
     [...labels]
       .reverse()
       .map(({ name, figures, style, point, place }) =>
@@ -45,7 +46,6 @@ export function chart(geometry, ...overlay) {
           svg("text", { x: place[0], y: place[1], dy: 12, class: "figures", ...middle }, figures),
         ),
       ),
-    overlay,
   );
   const keys = legend.map(([style, name]) => h("span", null, h("i", { class: style }), name));
   return h("figure.chart", null, keys.length > 1 && h("div.legend", null, keys), picture);

@@ -14,7 +14,7 @@ from rotable.results.indicators import of_goal
 from rotable.results.marks import charted
 from rotable.results.plan_result import PlanResult
 from rotable.results.premises import premises
-from rotable.results.tables import number, rows, shop_table
+from rotable.results.tables import number, rows, shop_table, site_table, type_table
 from rotable.results.wording import money
 from rotable.services.comparisons import FOR_CHART, compared
 from rotable.web.views.charts import geometry, whole_curve
@@ -38,7 +38,7 @@ def plan(plan: Plan) -> View:
     reached = f"{result.percent(level) if shown.is_share else f'{level:.3g}'} {shown.name}"
     notes = [*words.remarks, *premises(result), given.source.caveat]
     return {
-        "summary": f"{reached} for {money(plan.cost, fleet.currency)}",
+        "summary": f"{reached} for {money(result.changes.cost, fleet.currency)}",
         "heading": words.heading,
         "title": headlines.title(result),
         "scope": headlines.scope(fleet),
@@ -63,6 +63,7 @@ def plan(plan: Plan) -> View:
             "stock": fleet.stock.sum(axis=1).tolist(),
         },
         "sites": len(fleet.sites),
+        "subfleets": rows((type_table if fleet.types.named else site_table)(result)),
         "shops": rows(shop_table(result)),
     }
 

@@ -1,130 +1,68 @@
-// The cost–availability curve with its slider, and the figures of the point that it stands on.
+// The cost–availability curve with its slider.
 
 import { chart } from "../chart.js";
 import { fill, h, svg } from "../dom.js";
-import { MEASURES, figure, level, margin, money, signed } from "../format.js";
+import { level, money } from "../format.js";
 import { following } from "../job.js";
 import { button } from "../parts.js";
 import { GOALS, NO_GOAL } from "../plans.js";
 import { latest, start } from "../server.js";
+import { readout } from "./readout.js";
+
+const HINT = "This is the plan. Slide, or drag on the chart, to see what more or less money buys.";
+const FLOORS = "A cheaper point need not keep the floors. Planning for it does.";
+
+const nearest = (values, to) => {
+  const gaps = values.map((value) => Math.abs(value - to));
+  return gaps.indexOf(Math.min(...gaps));
+};
 
 /** `showStock` gets the stock of each point that is chosen; `planAgain` gets a goal. */
 export function curve(id, view, showStock, planAgain) {
-  const { points, measure, figures, currency, items } = view;
-  const distance = (point) => Math.abs(point.cost - figures.cost);
-  const own = points.reduce(
-    (best, point, at) => (distance(point) < distance(points[best]) ? at : best),
-    0,
+  const { points, measure, figures } = view;
+  const own = nearest(
+    points.map((point) => point.cost),
+    figures.cost,
   );
-  const buy = (stock) =>
-    stock.reduce(
-      (sum, units, item) => sum + Math.max(units - items.owned[item], 0) * items.unit_cost[item],
-      0,
-    );
-  const servers = figures.purchase_cost - buy(items.stock);
-  const written = (value) => level(measure, value, view.decimals);
-
   const [guide, cursor] = [
     svg("path", { class: "guide" }),
     svg("circle", { class: "cursor", r: 6 }),
   ];
   const picture = chart(view.chart, guide, cursor);
-  const slider = h("input", {
-    type: "range",
-    min: 0,
-    max: points.length - 1,
-    value: own,
-    "aria-label": "Point on the curve",
-    oninput: show,
-  });
-  const [readout, remark] = [h("div.readout"), h("div.remark")];
-  const tile = (label, ...value) => h("div", null, h("span", null, label), value);
+  const range = { type: "range", min: 0, max: points.length - 1, value: own };
+  const slider = h("input", { ...range, "aria-label": "Point on the curve", oninput: show });
+  const [tiles, remark] = [h("div.readout"), h("div.remark")];
 
-  function measured(found) {
-    const halfWidth = found.half_width[measure];
-    const error =
-      halfWidth != null &&
-      (measure === "backorders" ? `± ${figure(halfWidth)}` : margin(halfWidth));
-    return [
-      h("strong", null, written(found[measure])),
-      h("small", null, error ? `simulated, ${error}` : "by formula"),
-    ];
-  }
-
-  function reached(at) {
-    if (at === own) return measured(figures);
-    if (figures.basis === "analysis") return measured({ ...points[at], half_width: {} });
-    const estimate = [
-      h("strong", null, `≈ ${written(points[at][measure])}`),
-      h("small", null, h("span.flag", null, "an estimate")),
-    ];
-    const simulation = latest({ kind: "point", plan: id, point: at });
-    return simulation?.state === "done"
-      ? following(simulation.id, measured, { meanwhile: estimate })
-      : estimate;
-  }
-
-  function actions(at) {
-    if (at === own)
-      return h(
-        "p.quiet",
-        null,
-        "This is the plan. Slide, or drag on the chart, to see what more or less money would buy.",
-      );
-    const order = { kind: "point", plan: id, point: at };
-    const simulation = latest(order);
+  function actions(order, simulation) {
     if (simulation?.state === "running")
       return following(simulation.id, () => void setTimeout(show), { again: show });
-    const estimated = figures.basis !== "analysis" && simulation?.state !== "done";
+    const estimated = figures.basis === "simulation" && simulation?.state !== "done";
+    const buttons = [
+      button("Plan for this point", () => planAgain(goalAt(points[order.point], view.goal))),
+      estimated && button("Simulate it", () => start(order).then(show)),
+      button("Back to the plan", () => choose(own)),
+    ];
     return [
-      h(
-        "div.row",
-        null,
-        button("Plan for this point", () =>
-          planAgain({ ...NO_GOAL, ...goalOf(points[at], view.goal) }),
-        ),
-        estimated && button("Simulate it", () => start(order).then(show)),
-        button("Back to the plan", () => choose(own)),
-      ),
-      simulation?.state === "failed" && following(simulation.id),
-      view.has_floors &&
-        at < own &&
-        h("p.note", null, "A cheaper point need not keep the floors. Planning for it does."),
+      h("div.row", null, buttons),
+      view.has_floors && order.point < own && h("p.note", null, FLOORS),
     ];
   }
 
   function show() {
     const at = slider.valueAsNumber;
-    const { cost, stock, pixel } =
-      at === own ? { ...points[at], cost: figures.cost, stock: items.stock } : points[at];
-    const [left, , , bottom] = view.chart.frame;
+    const point =
+      at === own ? { ...points[at], cost: figures.cost, stock: view.items.stock } : points[at];
+    const order = { kind: "point", plan: id, point: at };
+    const [[x, y], [left, , , bottom]] = [point.pixel, view.chart.frame];
     const hadFocus = remark.contains(document.activeElement);
-    guide.setAttribute("d", `M${left} ${pixel[1]}H${pixel[0]}V${bottom}`);
-    cursor.setAttribute("transform", `translate(${pixel})`);
-    cursor.setAttribute("visibility", at === own ? "hidden" : "visible");
-    fill(
-      readout,
-      tile(
-        "Cost",
-        h("strong", null, money(cost, currency)),
-        h(
-          "small",
-          null,
-          at === own ? "the plan" : `${signed(cost - figures.cost, money)} on the plan`,
-        ),
-      ),
-      tile(MEASURES[measure], reached(at)),
-      items.owned.some(Boolean) &&
-        tile(
-          "To buy",
-          h("strong", null, money(buy(stock) + servers, currency)),
-          h("small", null, "beyond what is owned"),
-        ),
-    );
-    fill(remark, actions(at));
-    slider.ariaValueText = `${written(points[at][measure])} for ${money(cost, currency)}`;
+    guide.setAttribute("d", `M${left} ${y}H${x}V${bottom}`);
+    cursor.setAttribute("transform", `translate(${x} ${y})`);
+    fill(tiles, readout(view, point, at === own, latest(order)));
+    fill(remark, at === own ? h("p.quiet", null, HINT) : actions(order, latest(order)));
+    const about = figures.basis === "simulation" && at !== own ? "about " : "";
+    slider.ariaValueText = `${about}${level(measure, point[measure])} for ${money(point.cost)}`;
     if (hadFocus) slider.focus();
-    showStock(stock);
+    showStock(point.stock);
   }
 
   function choose(at) {
@@ -133,23 +71,27 @@ export function curve(id, view, showStock, planAgain) {
     show();
   }
 
-  function drag(event) {
-    if (!event.buttons) return;
-    const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
-      picture.lastChild.getScreenCTM().inverse(),
+  function drag({ buttons, clientX, clientY, currentTarget }) {
+    const { x } = new DOMPoint(clientX, clientY).matrixTransform(
+      currentTarget.getScreenCTM().inverse(),
     );
-    const gaps = points.map((point) => Math.abs(point.pixel[0] - x));
-    choose(gaps.indexOf(Math.min(...gaps)));
+    if (buttons)
+      choose(
+        nearest(
+          points.map((point) => point.pixel[0]),
+          x,
+        ),
+      );
   }
 
   for (const type of ["pointerdown", "pointermove"]) picture.lastChild.addEventListener(type, drag);
   show();
-  return h("div.curve", null, readout, picture, slider, remark);
+  return h("div.curve", null, tiles, picture, slider, remark);
 }
 
 /** Rounded so that the point itself still meets it. */
-function goalOf(point, goal) {
-  const value = point[goal];
-  if (goal === "backorders") return { [GOALS[goal]]: Math.ceil(value * 1e4) / 1e4 };
-  return { [GOALS[goal]]: Math.max(Math.min(Math.floor(value * 1e4), 9999), 0) / 1e4 };
+function goalAt(point, measure) {
+  const steps = 1e4 * point[measure];
+  const rounded = measure === "backorders" ? Math.ceil(steps) : Math.min(Math.floor(steps), 9999);
+  return { ...NO_GOAL, [GOALS[measure]]: Math.max(rounded, 0) / 1e4 };
 }

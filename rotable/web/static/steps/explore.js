@@ -1,15 +1,17 @@
 // Step 4: the curve beside the purchase list, and the decisions to plan again with.
 
 import { fill, h } from "../dom.js";
-import { counted } from "../format.js";
+import { counted, fixed, percent } from "../format.js";
 import { following } from "../job.js";
-import { button, heading, list, primary, warnings } from "../parts.js";
+import { button, heading, list, primary, table, warnings } from "../parts.js";
 import { goToPlan, makePlan, planChoice } from "../plans.js";
 import { job } from "../server.js";
 import { shopTable } from "../shops.js";
 import { curve } from "./curve.js";
 import { openItem } from "./item.js";
 import { purchases } from "./purchases.js";
+
+const SAVING = "The saving is an estimate of the stock that one more server would replace.";
 
 /** By plan: the pins and servers as edited since it was made. */
 const drafts = new Map();
@@ -69,50 +71,39 @@ function explore(id, view) {
     openItem(id, view, item, atSlider, draft.pin[item], pin),
   );
   const shops = shopTable(view.shops, view.sites, draft.add_server, showDecisions);
-  const cards = view.cards.map(({ label, value, remark }) =>
-    h(
-      "div.card",
-      null,
-      h("div.label", null, label),
-      h("div.value", null, value),
-      h("p", null, remark),
-    ),
-  );
+  const title = h("div", null, heading(view.heading, `${job(order.reading).file}: ${view.scope}`));
+  const repair =
+    shops && h("section", null, h("h2", null, "Repair shops"), shops, h("p.note", null, SAVING));
+  const levels = subfleets(view);
   showDecisions();
   return [
-    h(
-      "div.title",
-      null,
-      h("div", null, heading(view.heading, `${job(order.reading).file}: ${view.scope}`)),
-      planChoice("Plan in view", id, goToPlan),
-    ),
+    h("div.title", null, title, planChoice("Plan in view", id, goToPlan)),
     warnings(view.warnings),
     h("div.workbench", null, curve(id, view, items.show, planAgain), items.element),
-    h("div.cards", null, cards),
-    h(
-      "div.columns",
-      null,
-      h(
-        "section",
-        null,
-        h("h2", null, "What to do"),
-        list(view.steps, "ol"),
-        h("h3", null, "What it rests on"),
-        h("div.quiet", null, list(view.notes)),
-      ),
-      shops &&
-        h(
-          "section",
-          null,
-          h("h2", null, "Repair shops"),
-          shops,
-          h(
-            "p.note",
-            null,
-            "The saving is an estimate of the stock that one more server would replace.",
-          ),
-        ),
-    ),
+    h("div.cards", null, view.cards.map(card)),
+    h("div.columns", null, advice(view), (repair || levels) && h("div", null, repair, levels)),
     decided,
   ];
+}
+
+function card({ label, value, remark }) {
+  const parts = [h("div.label", null, label), h("div.value", null, value), h("p", null, remark)];
+  return h("div.card", null, parts);
+}
+
+function advice({ steps, notes }) {
+  const premises = [h("h3", null, "What it rests on"), h("div.quiet", null, list(notes))];
+  return h("section", null, h("h2", null, "What to do"), list(steps, "ol"), premises);
+}
+
+function subfleets({ subfleets: rows, decimals }) {
+  if (rows.length < 2 || rows[0].availability === null) return null;
+  const columns = [
+    rows[0].asset_type && { title: "Type", cell: (row) => row.asset_type },
+    { title: "Site", cell: (row) => row.site },
+    { title: "Assets", number: true, cell: (row) => fixed(row.assets) },
+    { title: "Availability", number: true, cell: (row) => percent(row.availability, decimals) },
+  ];
+  const levels = h("div.frame.short", null, table(columns, rows));
+  return h("section", null, h("h2", null, "The plan at each site"), levels);
 }

@@ -89,7 +89,7 @@ function margins(why, view) {
       title: "Stock",
       cell: (row) => [
         row.name,
-        row.site && view.sites > 1 && h("span.quiet", null, ` at ${row.site}`),
+        row.site && view.sites > 1 && h("small.quiet", null, `at ${row.site}`),
       ],
     },
     { title: "Cost", number: true, cell: (row) => row.site && signed(row.cost, money) },

@@ -44,7 +44,17 @@ export function sheets(found, order, map) {
     const cut =
       table.rows.length < table.length &&
       `${fixed(table.rows.length)} of ${counted(table.length, "row")} are shown: the first, and those named above.`;
-    fill(body, frame, h("p.note", null, [cut, ...table.notes].filter(Boolean).join(" ")));
+    fill(
+      body,
+      frame,
+      h(
+        "p.note",
+        null,
+        [cut, table.sheet === "Settings" && inForce(found.settings), ...table.notes]
+          .filter(Boolean)
+          .join(" "),
+      ),
+    );
     requestAnimationFrame(() => (frame.scrollLeft ||= left));
   }
 
@@ -67,6 +77,11 @@ export function sheets(found, order, map) {
     ),
     reveal,
   };
+}
+
+function inForce(settings) {
+  const pairs = Object.entries(settings).map(([name, value]) => `${name} ${value}`);
+  return `In force: ${pairs.join(", ")}.`;
 }
 
 function meaningButton(column, table, ask) {
