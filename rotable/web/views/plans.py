@@ -15,7 +15,7 @@ from rotable.results.marks import charted
 from rotable.results.plan_result import PlanResult
 from rotable.results.premises import premises
 from rotable.results.tables import number, rows, shop_table, site_table, type_table
-from rotable.results.wording import money
+from rotable.results.wording import figure, money
 from rotable.services.comparisons import FOR_CHART, compared
 from rotable.web.views.charts import geometry, whole_curve
 from rotable.web.wording import for_the_page
@@ -34,8 +34,9 @@ def plan(plan: Plan) -> View:
     given, stock = result.given, plan.curve_stock
     assert result.optimum and stock is not None and isinstance(given, LoadedFleet)
     words, chart, shown = decision(result), whole_curve(result), charted(result)
-    level = shown.of(result.figures)
-    reached = f"{result.percent(level) if shown.is_share else f'{level:.3g}'} {shown.name}"
+    goal = of_goal(result.optimum.options)
+    level = goal.of(result.figures)
+    reached = f"{result.percent(level) if goal.is_share else figure(level)} {goal.name}"
     notes = [*words.remarks, *premises(result), given.source.caveat]
     return {
         "summary": f"{reached} for {money(result.changes.cost, fleet.currency)}",
@@ -49,7 +50,7 @@ def plan(plan: Plan) -> View:
         "currency": fleet.currency,
         "decimals": result.decimals,
         "measure": shown.key,
-        "goal": of_goal(result.optimum.options).key,
+        "goal": goal.key,
         "figures": point(plan),
         "has_floors": bool(floors(result)),
         "has_history": given.estimates is not None,

@@ -26,7 +26,7 @@ export function curve(id, view, showStock, planAgain) {
   );
   const [guide, cursor] = [
     svg("path", { class: "guide" }),
-    svg("circle", { class: "cursor", r: 6 }),
+    svg("circle", { class: "cursor", r: 8 }),
   ];
   const picture = chart(view.chart, guide, cursor);
   const range = { type: "range", min: 0, max: points.length - 1, value: own };
