@@ -3,7 +3,7 @@
 import math
 
 from metric.simulation.rules import assets, failures, idling, lending, shops, supply
-from metric.simulation.state.gauges import change_backlog
+from metric.simulation.state.gauges import BURSTS_PER_READING, read_gauges
 from metric.simulation.state.jobs import end_job, join_line, take_first, take_next_event
 from metric.simulation.state.records import (
     FOR_ASSEMBLY,
@@ -35,6 +35,8 @@ def advance(tables: SimulationTables, state: State, until: float, tally: bool) -
     while clock.free_jobs >= tables.sites.size + 3:
         if clock.burst_left > 0:
             _fail(tables, state)
+            if clock.burst_left == 0 and clock.bursts % BURSTS_PER_READING == 0:
+                read_gauges(tables, state)
             continue
         next_event = state.calendar[0].time if clock.events > 0 else math.inf
         if min(next_event, clock.next_burst) >= until:
@@ -139,7 +141,7 @@ def _tally(tables: SimulationTables, state: State, shelves: bool) -> None:
         assets.tally_subfleet(state.subfleets[subfleet], now)
     for shop in range(state.shops.size):
         shops.tally_shop(state.shops[shop], now)
-        change_backlog(state, tables.shops[shop], state.shops[shop], 0.0)
+    read_gauges(tables, state)
     if shelves:
         for shelf in range(state.shelves.size):
             supply.tally_shelf(state.shelves[shelf], now)

@@ -124,7 +124,10 @@ class Experiment:
             self._controls.fit_gauges(shops, draws, run)
             yield Run(
                 tables=self.tables._replace(
-                    shops=shops, sources=sources(bursts), burst_rate=float(bursts.sum())
+                    shops=shops,
+                    gauged_shops=self._controls.shops,
+                    sources=sources(bursts),
+                    burst_rate=float(bursts.sum()),
                 ),
                 streams=new_streams(for_streams),
                 warm_up=float(warm_up[run]),

@@ -12,7 +12,10 @@ from metric.simulation.replications import DOWN, HOLES, UNMET, Replication
 from queues.runtime.arrays import Floats
 
 _WORTH_CONTROLS = 0.6
-"""Controls are used only if they leave less than this share of the variance."""
+"""Controls are used only if they leave less than this share of the variance ..."""
+_ENOUGH_JAMS = 0.15
+"""... and the half-width without them is within this share of the mean. When only a few jams have
+been seen, controls narrow the interval more than they reduce the error."""
 
 
 class Interval(NamedTuple):
@@ -94,4 +97,6 @@ class Headlines:
 
 
 def _helps(raw: Floats, explained: Floats) -> bool:
-    return bool((raw - explained).var() < _WORTH_CONTROLS * raw.var())
+    plain = interval(raw)
+    enough = plain.width < _ENOUGH_JAMS * plain.mean
+    return bool(enough and (raw - explained).var() < _WORTH_CONTROLS * raw.var())

@@ -104,7 +104,7 @@ def _bursts(
     """Give each demand a time from `origin` and a site, and put them in order."""
     time = demands.start - origin + demands.length * random.random(demands.item.size)
     site, unplaced = np.array(demands.site), np.flatnonzero(demands.site == ANY_SITE)
-    shares = tables.site_shares.reshape(fleet.stock.shape)[demands.item[unplaced]]
+    shares = tables.site_shares[demands.item[unplaced]]
     site[unplaced] = (shares <= random.random((unplaced.size, 1))).sum(axis=1)
     kept = np.flatnonzero((time >= 0) & (demands.units > 0) & fleet.fitted[demands.item])
     kept = kept[np.argsort(time[kept], kind="stable")]

@@ -1,13 +1,14 @@
 """Failures: a compound Poisson process of bursts, or a record of them that is replayed."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from metric.fleet.fleet import Fleet
 from metric.simulation.state.jobs import new_job
 from metric.simulation.state.records import FOR_ASSET, NO_JOB, State
-from metric.simulation.state.streams import FAILURES, fork, uniform
+from metric.simulation.state.streams import FAILURES, exponential, fork, uniform
 from metric.simulation.state.tables import SOURCE, SimulationTables
 from queues.runtime.arrays import Floats, Records
 from queues.runtime.jit import merged_kernel
@@ -41,8 +42,7 @@ def time_next_burst(tables: SimulationTables, state: State) -> None:
     if clock.bursts < tables.recorded.size:
         clock.next_burst = tables.recorded[clock.bursts].time
     elif tables.burst_rate > 0:
-        gap = -math.log(uniform(state.streams[FAILURES])) / tables.burst_rate
-        clock.next_burst = clock.now + gap
+        clock.next_burst = clock.now + exponential(state.streams[FAILURES]) / tables.burst_rate
     else:
         clock.next_burst = math.inf
 
@@ -60,10 +60,8 @@ def start_burst(tables: SimulationTables, state: State) -> None:
         item = tables.sources[int(draw * tables.sources.size)].guide
         while tables.sources[item].cumulative_share <= draw:
             item += 1
-        shelf, draw = item * tables.sites.size, uniform(stream)
-        while tables.site_shares[shelf] <= draw:
-            shelf += 1
-        clock.burst_shelf, clock.burst_left = shelf, 1
+        clock.burst_shelf, clock.burst_left = item * tables.sites.size, 1
+        clock.burst_shelf += _pick(tables.site_shares[item], stream)
         goes_on = tables.items[item].burst_goes_on
         if goes_on > 0:
             clock.burst_left += int(math.log(uniform(stream)) / math.log(goes_on))
@@ -79,9 +77,17 @@ def next_failure(tables: SimulationTables, state: State) -> int:
     job = new_job(state, clock.burst_shelf, FOR_ASSET)
     demand = state.jobs[job]
     demand.stream, demand.readings = fork(state.streams[FAILURES]), clock.readings
-    demand.since, demand.asset_type, demand.grace_timer = clock.now, 0, NO_JOB
-    draw = uniform(demand)
-    if tables.type_shares.shape[1] > 1:
-        while tables.type_shares[demand.shelf, demand.asset_type] <= draw:
-            demand.asset_type += 1
+    demand.since, demand.grace_timer = clock.now, NO_JOB
+    demand.asset_type = _pick(tables.type_shares[demand.shelf], demand)
     return job
+
+
+@merged_kernel
+def _pick(cumulative: Floats, owner: Any) -> int:
+    """Draw an index by cumulative shares. Counting has no branch to mispredict, so it is quick."""
+    if cumulative.size == 1:
+        return 0
+    index, draw = 0, uniform(owner)
+    for share in cumulative:
+        index += share <= draw
+    return index

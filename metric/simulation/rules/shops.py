@@ -3,10 +3,10 @@
 from typing import Any
 
 from metric.simulation.rules import by_need
-from metric.simulation.state.gauges import change_backlog, count_work
+from metric.simulation.state.gauges import count_work
 from metric.simulation.state.jobs import join_line, new_job, schedule, take_first
 from metric.simulation.state.records import CANCELLED, NO_JOB, REPAIRED, State
-from metric.simulation.state.streams import CHOICES, gamma, uniform
+from metric.simulation.state.streams import CHOICES, exponential, gamma, uniform
 from metric.simulation.state.tables import NO_RANK, SimulationTables
 from queues.runtime.jit import merged_kernel
 
@@ -21,7 +21,7 @@ def join_queue(tables: SimulationTables, state: State, job: int) -> None:
     if rank != NO_RANK:
         index = tables.ranks[rank].shop
         shop, floor = tables.shops[index], state.shops[index]
-        change_backlog(state, shop, floor, tables.routes[unit.shelf].repair_time * shop.time_scale)
+        floor.backlog += tables.routes[unit.shelf].repair_time * shop.time_scale
         if floor.busy < shop.servers:
             tally_shop(floor, now)
             floor.busy += 1
@@ -49,7 +49,7 @@ def leave_shop(tables: SimulationTables, state: State, job: int) -> None:
 
     index = tables.ranks[own].shop
     shop, floor = tables.shops[index], state.shops[index]
-    change_backlog(state, shop, floor, -tables.routes[unit.shelf].repair_time * shop.time_scale)
+    floor.backlog -= tables.routes[unit.shelf].repair_time * shop.time_scale
     following = NO_JOB
     if shop.by_need:
         state.benches[unit.shelf].in_work -= 1
@@ -81,7 +81,9 @@ def _start(tables: SimulationTables, state: State, job: int) -> None:
     unit = state.jobs[job]
     route = tables.routes[unit.shelf]
     work = route.repair_time
-    if route.repair_scv > 1e-12:
+    if route.repair_scv == 1:
+        work *= exponential(unit)
+    elif route.repair_scv > 1e-12:
         work *= route.repair_scv * gamma(unit, 1 / route.repair_scv)
     if route.rank != NO_RANK:
         rank = tables.ranks[route.rank]

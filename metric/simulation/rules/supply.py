@@ -67,7 +67,7 @@ def order_replacement(tables: SimulationTables, state: State, shelf: int, cause:
         job = new_job(state, shelf, REACHES_SITE)
         order = state.jobs[job]
         order.stream, order.readings = stream, cause.readings
-        if uniform(order) < route.repair_share:
+        if route.repair_share >= 1 or uniform(order) < route.repair_share:
             break
         if site.parent < 0:
             order.kind = REACHES_SHELF

@@ -7,22 +7,28 @@ unit carries every gauge's reading from the instant that it failed, since it may
 from typing import Any
 
 from metric.simulation.state.records import State
-from metric.simulation.state.tables import LEVEL_BITS, LEVELS, NO_GAUGE
+from metric.simulation.state.tables import LEVEL_BITS, LEVELS, NO_GAUGE, SimulationTables
 from queues.runtime.jit import merged_kernel
+
+BURSTS_PER_READING = 4
+"""A backlog changes slowly, so reading it more often would only cost time."""
 
 
 @merged_kernel
-def change_backlog(state: State, shop: Any, floor: Any, work: float) -> None:
-    """A job with this mean repair time joins the shop (+) or leaves it (-)."""
-    if shop.gauge == NO_GAUGE:
-        return
+def read_gauges(tables: SimulationTables, state: State) -> None:
+    """Take new readings, which hold until the next. Call it between bursts, never just before one.
+
+    A burst that saw a reading taken for it would not be matched by any time at that level.
+    """
     clock = state.clock[0]
-    before = _level(clock.readings, shop)
-    state.levels[shop.gauge, before].time += clock.now - floor.gauged
-    floor.gauged = clock.now
-    floor.backlog += work
-    after = int(min(max((floor.backlog - shop.lowest_level) * shop.levels_per_work, 0), LEVELS - 1))
-    clock.readings += (after - before) << (shop.gauge * LEVEL_BITS)
+    for gauge in range(tables.gauged_shops.size):
+        index = tables.gauged_shops[gauge]
+        shop = tables.shops[index]
+        before = _level(clock.readings, shop)
+        state.levels[gauge, before].time += clock.now - clock.read_at
+        level = (state.shops[index].backlog - shop.lowest_level) * shop.levels_per_work
+        clock.readings += (int(min(max(level, 0), LEVELS - 1)) - before) << (gauge * LEVEL_BITS)
+    clock.read_at = clock.now
 
 
 @merged_kernel

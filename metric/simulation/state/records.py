@@ -84,8 +84,7 @@ POSITIONS = record(in_grace="i4", overdue="i4")
 SHOP_STATE = record(
     busy="i8",
     items_waiting="i8",
-    backlog="f8",  # with a gauge: the mean repair times of its jobs ...
-    gauged="f8",  # ... and when that last changed
+    backlog="f8",  # the mean repair times of its jobs
     changed="f8",
     **_totals("shops"),
 )
@@ -99,7 +98,8 @@ CLOCK = record(
     bursts="i8",
     burst_shelf="i8",
     burst_left="i8",
-    readings="i8",
+    readings="i8",  # of the gauges
+    read_at="f8",
     events="i8",
     free_job="i8",
     free_jobs="i8",
@@ -164,7 +164,7 @@ def empty_state(tables: SimulationTables, stock: Ints, streams: Records) -> Stat
         shops=np.zeros(tables.shops.size, SHOP_STATE),
         ranks=np.zeros(tables.ranks.size, RANK_STATE),
         seats=np.zeros(tables.shops["servers"][tables.ranks["shop"]].sum(), np.int64),
-        levels=np.zeros((tables.shops["gauge"].max(initial=-1) + 1, LEVELS), LEVEL),
+        levels=np.zeros((tables.gauged_shops.size, LEVELS), LEVEL),
         assets=np.zeros(assets, ASSET),
         positions=np.zeros((assets, tables.items.size), POSITIONS),
         gathered=np.zeros(assets, np.int64),

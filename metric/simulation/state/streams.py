@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from metric.simulation.state.records import STREAM
-from queues.runtime.arrays import Records
+from queues.runtime.arrays import Floats, Records
 from queues.runtime.jit import inner_kernel, merged_kernel
 
 FAILURES, CHOICES = 0, 1
@@ -23,6 +23,19 @@ FAILURES, CHOICES = 0, 1
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+def _ziggurat() -> Floats:
+    """The widths of 256 layers of equal area that cover the density exp(-x), from the bottom up."""
+    tail = 7.69711747013104972
+    area, widths = (tail + 1) * math.exp(-tail), [tail + 1, tail]
+    while len(widths) < 256:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _ziggurat()
+_HEIGHTS = np.exp(-_WIDTHS)
 
 
 def new_streams(random: Generator) -> Records:
@@ -47,18 +60,33 @@ def uniform(owner: Any) -> float:
     return (int(np.int64(fork(owner) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
+@merged_kernel
+def exponential(owner: Any) -> float:
+    """Mean 1: Marsaglia and Tsang 2000, The ziggurat method for generating random variables."""
+    start = 0.0
+    while True:
+        bits = fork(owner)
+        layer = bits & np.uint64(255)
+        above = layer + np.uint64(1)
+        x: float = np.int64(bits >> np.uint64(11)) * 2.0**-53 * _WIDTHS[layer]
+        if x < _WIDTHS[above]:
+            return start + x
+        if layer == 0:  # the tail is exponential again
+            start += _WIDTHS[1]
+        elif _HEIGHTS[layer] + uniform(owner) * (_HEIGHTS[above] - _HEIGHTS[layer]) < math.exp(-x):
+            return start + x
+
+
 @inner_kernel
 def gamma(owner: Any, shape: float) -> float:
     """With scale 1: Marsaglia and Tsang 2000, A simple method for generating gamma variables."""
-    if shape == 1:
-        return -math.log(uniform(owner))
     boost = 1.0
     if shape < 1:
-        boost = math.exp(math.log(uniform(owner)) / shape)
+        boost = math.exp(-exponential(owner) / shape)
         shape += 1
     d = shape - 1 / 3
     while True:
-        x = math.sqrt(-2 * math.log(uniform(owner))) * math.cos(2 * math.pi * uniform(owner))
+        x = math.sqrt(2 * exponential(owner)) * math.cos(2 * math.pi * uniform(owner))
         root = 1 + x / math.sqrt(9 * d)
         v, u = root * root * root, uniform(owner)
         squeezed = u < 1 - 0.0331 * x * x * x * x

@@ -77,6 +77,7 @@ class SimulationTables(NamedTuple):
     shops: Records
     ranks: Records
     causes: Records
+    gauged_shops: Ints
 
     # Failures
     burst_rate: float
@@ -84,7 +85,7 @@ class SimulationTables(NamedTuple):
     sources: Records
     """[item]: the shares of `burst_rate`."""
     site_shares: Floats
-    """[shelf]: the cumulative share of the item's failures."""
+    """[item, site]: the cumulative share of the item's failures."""
     type_shares: Floats
     """[shelf, type]: the cumulative share of the shelf's failures."""
     recorded: Records

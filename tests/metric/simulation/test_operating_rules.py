@@ -24,6 +24,9 @@ from tests.metric.simulation.comparing import (
     poisson_backorders,
 )
 
+A_MILLION_FAILURES = {"precision": 1e-6, "max_failures": 1_000_000}
+"""For figures that have no half-width."""
+
 
 def test_idle_when_down_is_the_machine_repair_model():
     item = {"failure_rate": 0.1, "quantity": 2, "repair_time": 1, "stock": 1}
@@ -125,7 +128,7 @@ def test_repair_by_need_of_items_that_are_always_short_is_shortest_first(quick):
     # With no stock, cover is negative whenever a unit waits, so Cobham's formula holds.
     rows = [item(0.15, 2), item(0.15, 2)]
     rows[quick] = item(0.4, 1)
-    figures = simulate(fleet_of(*rows, servers=1, discipline="by-need"))
+    figures = simulate(fleet_of(*rows, servers=1, discipline="by-need"), **A_MILLION_FAILURES)
     residual = 0.4 * 1 + 0.15 * 4
     waits = figures.wait[[quick, 1 - quick], 0]
     assert waits == pytest.approx([residual / 0.6, residual / 0.6 / 0.3], rel=0.05)
@@ -133,7 +136,7 @@ def test_repair_by_need_of_items_that_are_always_short_is_shortest_first(quick):
 
 def test_repair_by_need_breaks_ties_by_name():
     rows = item(0.3, 1, item="Z"), item(0.3, 1, item="Y")
-    figures = simulate(fleet_of(*rows, servers=1, discipline="by-need"))
+    figures = simulate(fleet_of(*rows, servers=1, discipline="by-need"), **A_MILLION_FAILURES)
     assert figures.wait[:, 0] == pytest.approx([0.6 / 0.7 / 0.4, 0.6 / 0.7], rel=0.05)
 
 
