@@ -1,0 +1,1 @@
+"""What released versions of Rotable promised their users, which must keep working."""
