@@ -1,0 +1,1 @@
+"""The studies behind docs/accuracy-and-speed.md. Run one with `make benchmark NAME=scale`."""
