@@ -30,6 +30,7 @@ plugins:
             filters: ["!^_"]
             members_order: source
             separate_signature: true
+            preload_modules: [metric, optimizer]
             show_bases: false
             show_root_heading: true
             show_source: false
