@@ -92,22 +92,24 @@ def load(
 
     Parameters
     ----------
-    source
+    source : str, path or dict
         A path, or by sheet name a DataFrame or a list of row dicts.
-    assets, time_unit
-        These override the settings.
-    columns
+    assets : int, optional
+        The size of the fleet, in place of the setting.
+    time_unit : {"hour", "day", "week", "month", "year"}, optional
+        The unit of times and rates whose header names none, in place of the setting.
+    columns : dict, optional
         Maps headers of your own to Rotable's columns, such as `{"Life": "mtbf (h)"}`, or to
         `"ignore"`.
-    history
+    history : path, DataFrame or list of dict, optional
         A file or a table of removals, in place of the workbook's own.
-    learn_rates, idle_when_down, cannibalise
+    learn_rates, idle_when_down, cannibalise : bool
         True turns that setting on.
 
     Returns
     -------
-    LoadedFleet
-        The fleet. Its `warnings` say what was doubtful, and its `source` how it was read.
+    Fleet
+        Its `warnings` say what was doubtful, and `check` says how it was read.
 
     Raises
     ------
@@ -118,9 +120,9 @@ def load(
     Examples
     --------
     >>> pump = {"P/N": "00731", "Price": 900, "Life": 9000, "TAT (days)": 30}
-    >>> fleet = load({"Items": [pump]}, assets=20, columns={"Life": "mtbf (h)"})
-    >>> fleet.items, round(float(fleet.failure_rate.sum()) * 365, 1)
-    (('00731',), 19.5)
+    >>> fleet = rotable.load({"Items": [pump]}, assets=20, columns={"Life": "mtbf (h)"})
+    >>> fleet.items, fleet.sites
+    (('00731',), ('Main',))
     """
     reading = read(
         source,
