@@ -26,7 +26,8 @@ def history_lines(history: Mapping[str, Any]) -> Iterator[str]:
         + ("each with its date." if history["dated"] else "as totals by period.")
     )
     stated = "are updated by it" if history["learn_rates"] else "stand"
-    yield f"It gives the rates of {counted(history['rates_from_history'], 'item')}. Stated rates {stated}."
+    rated = counted(history["rates_from_history"], "item")
+    yield f"It gives the rates of {rated}. Stated rates {stated}."
     yield (
         "Exposure says how much the fleet ran."
         if history["exposure"]

@@ -94,8 +94,8 @@ def backtest(
         from metric.progress import part_of
         from optimizer.problem.options import Options
         from rotable.cli.request import Request
-        from rotable.workbook.base.output import check_output
         from rotable.services.pins import with_decisions
+        from rotable.workbook.base.output import check_output
 
         decided = opt.counts(pin, "--pin"), opt.counts(add_server, "--add-server", 1)
         options = Options(

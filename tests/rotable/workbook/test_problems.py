@@ -16,7 +16,9 @@ def test_every_problem_is_listed_at_once_with_the_overload():
         shop=["Bench", None, None, None, "Bnech"],
     )
     assert set(problems(book(items, Shops=[{"shop": "Bench", "servers": 1}]))) == {
-        "Items, row 3 (A1): this item is already in row 2. If each row is another position on the asset, add up their quantities in one row. Delete a row only if it counts the same units again.",
+        "Items, row 3 (A1): this item is already in row 2. If each row is another position on the "
+        "asset, add up their quantities in one row. Delete a row only if it counts the same "
+        "units again.",
         "Items, row 4: item is blank. Fill it in.",
         'Items, row 5 (D4): repair_time is "n/a". Enter a number of days, 0 or more.',
         'Items, row 6 (E5): shop "Bnech" is not in Shops. Did you mean "Bench"?',
