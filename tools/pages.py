@@ -6,7 +6,7 @@ A page's fenced blocks run in order, in an empty folder: each `python` block, an
 line of an `sh` block. A comment on the line above a block changes that:
 
     <!-- file: NAME -->     the block is written to that file
-    <!-- slow -->           the tests only check its options; it runs here if the page shows output
+    <!-- slow -->           the tests only check its options, but this script runs it
     <!-- output -->         the block shows what the one before it printed
     <!-- output: 12 -->     the same, cut after 12 lines
 """
