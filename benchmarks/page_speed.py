@@ -2,7 +2,8 @@
 
     python benchmarks/page_speed.py [FILE]
 
-The fleet is planned once. Each time runs from a key press to the frame drawn after it.
+The fleet is planned once. Each time runs from a key press to the frame drawn after it. The tab's
+processor time is given too, which other programs on a busy machine do not inflate.
 """
 
 import shutil
@@ -22,15 +23,24 @@ STOPWATCH = """() => addEventListener("keydown", (event) => {
 
 
 def report(page, name, target, keys):
+    tools = page.context.new_cdp_session(page)
+    tools.send("Performance.enable")
+
+    def processor_time():
+        metrics = tools.send("Performance.getMetrics")["metrics"]
+        return next(each["value"] for each in metrics if each["name"] == "ProcessTime")
+
     target.focus()
-    times, lists = [], set()
+    times, work, lists = [], [], set()
     for key in keys:
+        before = processor_time()
         page.keyboard.press(key)
         times.append(page.evaluate("answered"))
+        work.append(processor_time() - before)
         lists.add(page.inner_text(".listing"))
     print(
-        f"{name}: median {statistics.median(times):.3f} s, slowest {max(times):.3f} s "
-        f"({len(keys)} key presses, {len(lists)} different lists)"
+        f"{name}: median {statistics.median(times):.3f} s, slowest {max(times):.3f} s, most "
+        f"processor time {max(work):.3f} s ({len(keys)} keys, {len(lists)} different lists)"
     )
 
 

@@ -4,7 +4,7 @@ import hmac
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import JSONResponse
+from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 HOST = "127.0.0.1"
@@ -47,7 +47,7 @@ class Guard:
                     headers.append("Set-Cookie", cookie)
             await send(message)
 
-        app = JSONResponse({"problems": [refusal]}, 403) if refusal else self._app
+        app = PlainTextResponse(refusal, 403) if refusal else self._app
         await app(scope, receive, send_guarded)
 
     def _refusal(self, request: Request) -> str | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -107,8 +108,13 @@ class Jobs:
         def progress(stage: str, done: float) -> None:
             job.stage, job.done = stage, max(job.done, done)
 
-        outcome = await self._workers.run(brief, progress)
-        job.problems, job.summary = outcome.get("problems", []), outcome.get("summary", "")
-        job.state = "failed" if job.problems else "done"
+        try:
+            outcome = await self._workers.run(brief, progress)
+            job.problems, job.summary = outcome.get("problems", []), outcome.get("summary", "")
+            job.state = "failed" if job.problems else "done"
+        finally:
+            if job.state != "done":
+                # Half of a large plan may be what has filled the disk.
+                shutil.rmtree(job.folder, ignore_errors=True)
         alike = (each for each in self.by_id.values() if each.order["kind"] == job.order["kind"])
         job.number = sum(each.state == "done" for each in alike)

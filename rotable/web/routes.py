@@ -7,7 +7,7 @@ from typing import Any
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from metric.errors import InputError
@@ -119,6 +119,5 @@ def _json(content: object) -> Response:
 
 
 def _refused(_: Request, error: InputError) -> Response:
-    response = _json({"problems": error.problems})
-    response.status_code = 413 if isinstance(error, TooLargeError) else 400
-    return response
+    status = 413 if isinstance(error, TooLargeError) else 400
+    return PlainTextResponse(str(error).encode(errors="replace"), status)

@@ -5,7 +5,7 @@ import { fixed } from "./format.js";
 import { button } from "./parts.js";
 
 const PAGE = 50;
-const byName = new Intl.Collator("en", { numeric: true }).compare;
+export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
  * Each column has a `title`, a `value` to sort by, and perhaps a `cell`; `number` aligns it right.

@@ -15,8 +15,7 @@ async function call(address, options) {
     throw new Error(GONE);
   });
   if (response.ok) return response.json();
-  const refusal = await response.json().catch(() => ({ problems: [response.statusText] }));
-  throw new Error(refusal.problems.join(" "));
+  throw new Error(await response.text());
 }
 
 const post = (address, body) => call(address, { method: "POST", body });

@@ -2,13 +2,15 @@
 
 import { h } from "../dom.js";
 import { fixed, money, signed } from "../format.js";
-import { listing } from "../listing.js";
+import { byName, listing } from "../listing.js";
 import { button, select } from "../parts.js";
 
 /** Returns the element, and `show(stock)`. */
 export function purchases({ items }, pinned, open) {
   const { item: names, description, unit_cost: price, owned, stock: planned } = items;
   const texts = names.map((name, row) => `${name} ${description[row]}`.toLowerCase());
+  // Comparing names is slow, and in this order a later sort by name has little left to do.
+  const rows = [...names.keys()].sort((a, b) => byName(names[a], names[b]));
   const owns = owned.some(Boolean);
   const cents = price.some((each) => each % 1);
   let stock = planned;
@@ -61,9 +63,7 @@ export function purchases({ items }, pinned, open) {
     stock = atPoint;
     const [words, wanted] = [search.value.toLowerCase().split(/\s+/), filters[filter.value]];
     list.show(
-      [...names.keys()].filter(
-        (row) => wanted(row) && words.every((word) => texts[row].includes(word)),
-      ),
+      rows.filter((row) => wanted(row) && words.every((word) => texts[row].includes(word))),
     );
   }
 
