@@ -1,7 +1,9 @@
 """The command `compare`. It imports what it needs when it runs."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +17,10 @@ from rotable.cli.terminal import (
     progress_bar,
     tell,
 )
+
+if TYPE_CHECKING:
+    from rotable.cli.request import Request
+    from rotable.workbook import LoadedFleet
 
 _LISTED = 30
 
@@ -45,7 +51,7 @@ def compare(
             for done, (file, name) in enumerate(zip((first, second), names, strict=True)):
                 part = part_of(progress, done / 2, (done + 1) / 2)
                 try:
-                    fleet = Request(file, *reading).load()
+                    fleet = _load(Request(file, *reading))
                     results.append(planning().evaluated(fleet, "auto", seed, part))
                 except InputError as error:
                     raise InputError([f"In {file}:", *error.problems]) from None
@@ -59,6 +65,15 @@ def compare(
             _show(found, *map(str, names))
         for warning in found["warnings"]:
             tell(f"Warning: {warning}")
+
+
+def _load(request: "Request") -> "LoadedFleet":
+    """`--column` is for the user's own workbook. An exported plan has no such header."""
+    if request.columns:
+        with suppress(InputError):
+            if (fleet := replace(request, columns=None).load()).source.version:
+                return fleet
+    return request.load()
 
 
 def _show(found: dict[str, Any], first: str, second: str) -> None:

@@ -75,3 +75,13 @@ def test_the_command_says_which_file_is_at_fault(tmp_path):
     done = CliRunner().invoke(app, ["compare", str(rotable.example("five-bases")), str(bad)])
     assert done.exit_code == 2
     assert done.stderr.startswith(f"In {bad}:")
+
+
+def test_a_file_that_needs_a_mapping_can_be_set_beside_its_exported_plan(tmp_path):
+    mine, exported = tmp_path / "mine.csv", tmp_path / "plan.xlsx"
+    mine.write_text("item,Worth,demand_rate,repair_time\nA,900,0.1,10\n")
+    rotable.optimize(rotable.load(mine, assets=10, columns={"Worth": "unit_cost"})).to_excel(
+        exported
+    )
+    words = [str(mine), str(exported), "--column", "Worth=unit_cost", "--assets", "10", "--json"]
+    assert json.loads(CliRunner().invoke(app, ["compare", *words]).stdout)["change"]["cost"] == 900
