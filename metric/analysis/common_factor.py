@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from metric.analysis.factors import Factor, log_mean_exp
+from metric.analysis.factors import Factor, log_expected
 from metric.pipelines.rows import Rows
 from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.common_factor import CommonFactor
@@ -23,11 +23,12 @@ class RankCorrelation:
 
     def correlation(self, values: list[Floats]) -> Floats:
         """[row]: the log of the ranks' joint availability over the product of their own."""
-        chance = self.link.probability[:, None]
-        together = log_mean_exp(np.sum(self._relative(values), axis=0), chance)
-        logs = self._shared_logs(values)
-        relative = logs - log_mean_exp(logs.swapaxes(0, 1), chance[:, :, None])[:, None]
-        return together - self._by_row(log_mean_exp(relative.sum(axis=0), chance))
+        chance = self.link.probability
+        together = log_expected(chance, self._relative(values).sum(axis=0))
+        if not len(self._shared):
+            return together
+        relative = sum(logs - log_expected(chance, logs) for logs in self._shared_logs(values))
+        return together - self._by_row(log_expected(chance, np.asarray(relative)))
 
     def covariance(self, values: list[Floats]) -> Floats:
         """[row]: the sum of Cov(u_i, u_j) over pairs of items in different ranks."""
@@ -40,8 +41,7 @@ class RankCorrelation:
     def tilts(self, values: list[Floats], row_weight: Floats) -> dict[int, Floats]:
         """By factor: how much likelier each scenario is, given that the other ranks are up."""
         share = row_weight / row_weight.sum()
-        served = np.unique(np.concatenate([factor.reach.rows for factor in self.factors.values()]))
-        logs = self._relative(values) @ share / (share[served].sum() + 1e-300)
+        logs = self._relative(values) @ share / (share[self._served].sum() + 1e-300)
         others = logs.sum(axis=0) - logs
         states = self.link.probability * np.exp(others - others.max(axis=1, keepdims=True))
         return {
@@ -56,6 +56,10 @@ class RankCorrelation:
         return np.asarray(self.link.probability @ pairs / 2)
 
     @cached_property
+    def _served(self) -> Ints:
+        return np.unique(np.concatenate([factor.reach.rows for factor in self.factors.values()]))
+
+    @cached_property
     def _shared(self) -> Ints:
         """The terms that several ranks affect: an assembly is in one, its part in another.
 
@@ -66,14 +70,20 @@ class RankCorrelation:
         terms, ranks = np.unique(np.concatenate(affected), return_counts=True)
         return np.asarray(terms[ranks > 1])
 
+    @cached_property
+    def _overlaps(self) -> list[tuple[Ints, ...]]:
+        """For each rank, the places of its shared terms: among its own, and in `_shared`."""
+        return [
+            np.intersect1d(_terms(factor), self._shared, True, return_indices=True)[1:]
+            for factor in self.factors.values()
+        ]
+
     def _shared_logs(self, values: list[Floats]) -> Floats:
         """[rank, state, shared term]: log E[1 − u], or 0 where the rank does not affect it."""
         logs = np.zeros((len(self.factors), len(self.link.probability), len(self._shared)))
-        for rank, (factor, given, value) in enumerate(self._ranks(values) if logs.size else ()):
-            _, mine, shared = np.intersect1d(
-                _terms(factor), self._shared, True, return_indices=True
-            )
-            logs[rank][:, shared] = log_mean_exp(value[:, None, mine], given.T[:, :, None])
+        for rank, (_, given, value) in enumerate(self._ranks(values) if logs.size else ()):
+            mine, shared = self._overlaps[rank]
+            logs[rank][:, shared] = log_expected(given, value[:, mine])
         return logs
 
     def _by_row(self, by_shared: Floats) -> Floats:
@@ -85,8 +95,8 @@ class RankCorrelation:
         """[rank, state, row]: the log of a rank's availability in a state, over its mean."""
         logs = np.zeros((len(self.factors), len(self.link.probability), self.rows.of_assets))
         for rank, (factor, given, value) in enumerate(self._ranks(values)):
-            by_state = log_mean_exp(factor.reach.by_row(value)[:, None], given.T[:, :, None])
-            mean = log_mean_exp(by_state, self.link.probability[:, None])
+            by_state = log_expected(given, factor.reach.by_row(value))
+            mean = log_expected(self.link.probability, by_state)
             logs[rank][:, factor.reach.rows] = by_state - mean
         return logs
 

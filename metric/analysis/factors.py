@@ -9,10 +9,8 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 
-from metric.fleet.supply_graph import SupplyGraph
-from metric.pipelines.rows import Rows
+from metric.analysis.reach import Reach
 from queues.runtime.arrays import Floats, Ints
 
 
@@ -23,54 +21,10 @@ def log_mean_exp(logs: Floats, weight: Floats) -> Floats:
     return np.asarray(top + np.log((weight * np.exp(logs - top)).sum(axis=0)))
 
 
-class Reach:
-    """Nodes whose local pipelines move together (`members`), and all that they affect."""
-
-    def __init__(self, network: SupplyGraph, rows: Rows, members: Ints) -> None:
-        self.members = members
-        below = network.downstream[members]
-        self.nodes: Ints = np.unique(below.indices).astype(np.int64)
-        self.by_member = sparse.csr_array(
-            (np.ones(below.nnz), np.searchsorted(self.nodes, below.indices), below.indptr)
-        )
-        """[member, place in `nodes`]."""
-        first, count = rows.term_start[self.nodes], np.diff(rows.term_start)[self.nodes]
-        self.term_node: Ints = np.repeat(np.arange(len(count)), count)
-        """For each of `terms`, its node's place in `nodes`."""
-        self.terms: Ints = (
-            np.arange(count.sum()) + (first - np.cumsum(count) + count)[self.term_node]
-        )
-        self.coupled: Ints = np.flatnonzero(rows.terms.row[self.terms] < rows.of_assets)
-        """The places in `terms` of those of availability."""
-        self.rows, self.row = np.unique(
-            rows.terms.row[self.terms[self.coupled]], return_inverse=True
-        )
-        """Their rows, and each one's place among those."""
-        size = len(self.coupled)
-        self._adder = sparse.csr_array(
-            (np.ones(size), (self.row, np.arange(size))), shape=(len(self.rows), size)
-        )
-
-    def by_row(self, value: Floats) -> Floats:
-        """Add up the last axis within each of `rows`."""
-        return np.asarray(self._adder @ value.T).T
-
-    @cached_property
-    def own_by_row(self) -> tuple[Ints, Ints, sparse.csr_array]:
-        """Each member with each row that it affects, and the terms through which."""
-        reach, rows = self.by_member[:, self.term_node[self.coupled]].tocoo(), len(self.rows)
-        cell = reach.row.astype(np.int64) * rows + self.row[reach.col]
-        pairs, pair = np.unique(cell, return_inverse=True)
-        own = sparse.csr_array((reach.data, (pair, reach.col)), (len(pairs), len(self.coupled)))
-        return pairs // rows, pairs % rows, own
-
-
-def reach_of(network: SupplyGraph, rows: Rows, members: Ints) -> Reach:
-    """Kept, because a search changes few of the shops at a time."""
-    if (key := (rows, members.tobytes())) not in network.memo:
-        network.memo[key] = Reach(network, rows, members)
-    reach: Reach = network.memo[key]
-    return reach
+def log_expected(chance: Floats, logs: Floats) -> Floats:
+    """log(chance @ exp(logs)), where the greatest of each column of `logs` is not unlikely."""
+    top = logs.max(axis=0)
+    return np.asarray(top + np.log(chance @ np.exp(logs - top) + 1e-300))
 
 
 class Factor(ABC):
@@ -102,8 +56,7 @@ class Factor(ABC):
 
     def correlation(self, value: Floats) -> Floats:
         """[row]: the log of E[Π(1 − u)] over Π E[1 − u]."""
-        alone = log_mean_exp(value, self._coupled_probability)
-        return self._log_joint(value) - self.reach.by_row(alone)
+        return self._log_joint(value) - self.reach.by_row(self._log_alone(value))
 
     def covariance(self, value: Floats) -> Floats:
         """[row]: the sum of Cov(u_i, u_j) over pairs of items."""
@@ -118,6 +71,9 @@ class Factor(ABC):
         Under these odds, what one more spare adds to its own item's availability is what it
         adds to the joint one, so a search can treat the items as independent.
         """
+
+    def _log_alone(self, value: Floats) -> Floats:
+        return log_mean_exp(value, self._coupled_probability)
 
     @abstractmethod
     def _log_joint(self, value: Floats) -> Floats: ...
@@ -139,22 +95,24 @@ class ScenarioFactor(Factor):
         self.probability = chance[:, None]
 
     def _log_joint(self, value: Floats) -> Floats:
-        return log_mean_exp(self.reach.by_row(value), self.probability)
+        return log_expected(self.probability[:, 0], self.reach.by_row(value))
+
+    def _log_alone(self, value: Floats) -> Floats:
+        return log_expected(self.probability[:, 0], value)
 
     def _variance(self, swing: Floats) -> Floats:
         return np.asarray(self.probability[:, 0] @ self.reach.by_row(swing) ** 2)
 
     def tilt(self, value: Floats, row_weight: Floats) -> Floats:
         # Row by row: a mean of logs would let one hopeless site drown the others.
-        member, row, own = self.reach.own_by_row
-        others = self.reach.by_row(value).T[row] - own @ value.T
-        odds = self.probability[:, 0] * np.exp(others - others.max(axis=1, keepdims=True))
-        odds *= (self._shares(row_weight)[row] / odds.sum(axis=1))[:, None]
+        own = self.reach.own
+        others = self.reach.by_row(value).take(own.row, axis=1) - own.total(value)
+        odds = self.probability * np.exp(others - others.max(axis=0))
+        odds *= self._shares(row_weight)[own.row] / odds.sum(axis=0)
         # A member that keeps no asset down keeps the plain chances.
-        tilted = np.tile(self.probability[:, 0], (len(self.reach.members), 1))
-        first = np.flatnonzero(np.diff(member, prepend=-1))
-        tilted[member[first]] = np.add.reduceat(odds, first)
-        return tilted
+        tilted = self.probability.repeat(len(self.reach.members), axis=1)
+        tilted[:, own.members] = np.add.reduceat(odds, own.member_start, axis=1)
+        return tilted.T
 
 
 class JointFactor(Factor):
@@ -166,7 +124,7 @@ class JointFactor(Factor):
     def __init__(self, reach: Reach, component_start: Ints, chance: Floats) -> None:
         super().__init__(reach, component_start)
         self._chance = chance / chance.sum()
-        owner = reach.by_member.argmax(axis=0)
+        owner = reach.owner()
         self._owner = owner[reach.term_node[reach.coupled]]
         self.marginal = np.zeros((len(reach.members), max(chance.shape)))
         for axis, size in enumerate(chance.shape):

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from metric.analysis.factors import Factor, JointFactor, ScenarioFactor, reach_of
+from metric.analysis.factors import Factor, JointFactor, ScenarioFactor
+from metric.analysis.reach import reach_of
 from metric.fleet.turnaround import turnaround
 from metric.pipelines.compound import exact_pipelines
 from metric.pipelines.graph import Components

@@ -1,8 +1,8 @@
 """One fleet with its priorities and servers, ready to evaluate any stock on one measure."""
 
+import copy
 import threading
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +15,14 @@ from metric.fleet.flow import overloads
 from metric.fleet.measures import Measure
 from metric.pipelines import propagation
 from metric.pipelines.graph import Components, Distributions
-from metric.pipelines.layout import WORK_ROWS, lay_out, new_distributions, work_width
+from metric.pipelines.layout import (
+    WORK_ROWS,
+    lay_out,
+    new_distributions,
+    tasks,
+    tree_distributions,
+    work_width,
+)
 from metric.pipelines.propagation import EBO, ENDLESS, MEAN, STATISTICS, STOCKOUT, Scratch
 from metric.pipelines.rows import rows_of
 from metric.shops.batch_shop import AwaitingParts
@@ -76,6 +83,10 @@ class Model:
         longest = self._local.changed(self.batched_ranks(None))
         self.graph = lay_out(network, measure, longest, self._local.weight)
         self._width = work_width(self.graph)
+        self.local = self._mix(self._local.components, self._local.weight)
+        """Each node's local pipeline, if no shop got jobs in pairs."""
+        if self.batched:
+            self._congested = self._mix(self._local.congested(), np.ones(network.size))
 
     def _links(self) -> list[RankCorrelation]:
         links, first = [], 0
@@ -86,6 +97,12 @@ class Model:
                 links.append(RankCorrelation(solved.link, factors, self.rows))
         return links
 
+    def coarsened(self, tiny: float) -> "Model":
+        """The same model with its distributions cut earlier: quicker, and a little optimistic."""
+        coarse = copy.copy(self)
+        coarse.graph = self.graph._replace(tiny=tiny)
+        return coarse
+
     def work(self) -> Floats:
         """Scratch for one call of a kernel."""
         return np.empty((WORK_ROWS, self._width))
@@ -94,15 +111,6 @@ class Model:
         local = new_distributions(self.graph)
         propagation.mix(self.graph, components, weight, local, self.work())
         return local
-
-    @cached_property
-    def local(self) -> Distributions:
-        """Each node's local pipeline, if no shop got jobs in pairs."""
-        return self._mix(self._local.components, self._local.weight)
-
-    @cached_property
-    def _congested(self) -> Distributions:
-        return self._mix(self._local.congested(), np.ones(self.network.size))
 
     def batched_ranks(self, awaiting: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:
         """The nodes and scenarios of each rank whose shop gets jobs in pairs."""
@@ -119,7 +127,13 @@ class Model:
         """Fill `pipes` with every factor mixed. Returns the terms' values, and the statistics."""
         value = np.empty(len(self.graph.terms))
         statistics = np.empty((self.network.size, STATISTICS * detail))
-        propagation.propagate(self.graph, local, pipes, stock, value, statistics, self.work())
+        each(
+            lambda trees: propagation.propagate(
+                self.graph, local, pipes, stock, trees, value, statistics, self.work()
+            ),
+            tasks(self.network),
+            self.network.size,
+        )
         return value, statistics
 
     def evaluate(self, stock: Ints, *, detail: bool = False) -> Evaluation:
@@ -154,7 +168,8 @@ class Model:
         for factor, (mean, mean_statistics, values) in zip(self.factors, varied, strict=True):
             nodes, terms = factor.reach.nodes, factor.reach.terms
             value[terms] += mean - plain[terms]
-            statistics[nodes] += mean_statistics - plain_statistics[nodes]
+            if detail:
+                statistics[nodes] += mean_statistics - plain_statistics[nodes]
             factor_values.append(values)
         logs = np.log1p(np.clip(value, 1e-9 - 1, 0))
         logs = np.where(value < 1e-9 - 1, np.minimum(mixed, logs), logs)
@@ -163,11 +178,14 @@ class Model:
 
     def _correlation(self, pipelines: Propagation) -> Floats:
         """[row of availability]: the log of E[Π(1 − u)] over Π E[1 − u]."""
-        total = np.zeros(self.rows.of_assets)
-        for factor, value in zip(self.factors, pipelines.factor_values, strict=True):
-            if self.correlated and factor.couples:
-                total[factor.reach.rows] += factor.correlation(value)
-        return sum((link.correlation(pipelines.factor_values) for link in self.links), total)
+        total, values = np.zeros(self.rows.of_assets), pipelines.factor_values
+        places = [
+            at for at, factor in enumerate(self.factors) if self.correlated and factor.couples
+        ]
+        found = each(lambda at: self.factors[at].correlation(values[at]), places, self.network.size)
+        for place, logs in zip(places, found, strict=True):
+            total[self.factors[place].reach.rows] += logs
+        return sum((link.correlation(values) for link in self.links), total)
 
     def inclusion_exclusion(self, pipelines: Propagation) -> tuple[Floats, Floats]:
         """[row of availability]: A1 and A2 of van Harten and Sleptchenko (2003), section 8.3."""
@@ -189,16 +207,22 @@ class Model:
         across: dict[int, Floats] = {}
         for link in self.links:
             across |= link.tilts(values, row_weight[: self.rows.of_assets] + 1e-300)
-        for place, factor in enumerate(self.factors if self.correlated else ()):
-            if len(factor.reach.rows):
+
+        def tilt(place: int) -> None:
+            if len((factor := self.factors[place]).reach.rows):
                 chance = factor.tilt(values[place], row_weight) * across.get(place, 1.0) + 1e-300
                 at = components.start[factor.reach.members, None] + np.arange(chance.shape[1])
                 weight[at] = chance / chance.sum(axis=1, keepdims=True)
+
+        each(tilt, range(len(self.factors) * self.correlated), self.network.size)
         return self._mix(components, weight)
 
     def _linear(self, value: Floats, terms: Ints | slice = slice(None)) -> Floats:
         """In a form that can be averaged: −E[u] in place of a log."""
-        return np.where(self.rows.logarithmic[terms], np.expm1(value), value)
+        logarithmic = self.rows.logarithmic[terms]
+        return (
+            np.expm1(value) if logarithmic.all() else np.where(logarithmic, np.expm1(value), value)
+        )
 
     def _vary(
         self,
@@ -213,17 +237,17 @@ class Model:
 
         def vary(factor: Factor) -> tuple[Floats, Floats, Floats]:
             if not hasattr(mine, "scratch"):
-                windows = new_distributions(graph), new_distributions(graph)
+                windows = (tree_distributions(graph, self.network) for _ in range(2))
                 mine.scratch = Scratch(*windows, stock.copy(), np.full_like(stock, ENDLESS))
             reach, scenarios = factor.reach, len(factor.probability)
             value = np.empty((scenarios, len(reach.terms)))
             statistics = np.empty((scenarios, len(reach.nodes), columns))
-            varied = reach.nodes, factor.first_component, value, statistics
+            varied = reach.nodes, reach.tree_start, factor.first_component, value, statistics
             propagation.vary(graph, components, local, mixed, mine.scratch, *varied, self.work())
             return (
                 (factor.term_probability * self._linear(value, reach.terms)).sum(axis=0),
                 (factor.probability[:, :, None] * statistics).sum(axis=0),
-                value[:, reach.coupled],
+                value.take(reach.coupled, axis=1),
             )
 
         return each(vary, self.factors, self.network.size)

@@ -1,6 +1,6 @@
 """Compiled arithmetic on distributions of counts.
 
-A distribution is a window: `chance[j]` is the chance of the count `low + j`. Chances below TINY
+A distribution is a window: `chance[j]` is the chance of the count `low + j`. Chances below `tiny`
 are cut from both ends, so a pipeline of 10,000 units costs only its spread. Each function writes
 into `out`, and returns the result's `low` and size.
 """
@@ -11,10 +11,11 @@ from queues.runtime.arrays import Floats
 from queues.runtime.jit import inner_kernel, lean_kernel
 
 TINY = 1e-13
+"""The `tiny` of every figure that is reported."""
 
 
 @lean_kernel
-def from_moments(mean: float, variance: float, out: Floats) -> tuple[int, int]:
+def from_moments(mean: float, variance: float, tiny: float, out: Floats) -> tuple[int, int]:
     """The negative binomial, Poisson or binomial distribution with these moments.
 
     All three obey P(k + 1) = P(k) (a k + b) / (k + 1) (Panjer's recursion). A binomial's number of
@@ -32,7 +33,7 @@ def from_moments(mean: float, variance: float, out: Floats) -> tuple[int, int]:
     # Walk down from the mode, so that nothing underflows at a large mean.
     low, height = max(0, math.floor(mean - a * variance / mean)), 1.0
     for _ in range(min(low, len(out) // 2)):
-        if height < TINY:
+        if height < tiny:
             break
         height *= low / (a * (low - 1) + b)
         low -= 1
@@ -43,18 +44,22 @@ def from_moments(mean: float, variance: float, out: Floats) -> tuple[int, int]:
         count = low + size
         size += 1
         height *= (a * count + b) / (count + 1)
-        if height < TINY * total:
+        if height < tiny * total:
             break
+    scale = 1 / total
     for j in range(size):
-        out[j] /= total
+        out[j] *= scale
     return low, size
 
 
 @lean_kernel
 def share_of_backorders(
-    chance: Floats, over: int, share: float, out: Floats, row: Floats
+    chance: Floats, over: int, share: float, tiny: float, out: Floats, row: Floats
 ) -> tuple[int, int]:
     """The backorders owed to one customer, who made each demand with chance `share`.
+
+    P(k) = Σ_b P(B = b) C(b, k) share^k (1 − share)^(b − k), with B = (X − s)⁺: the binomial
+    splitting of Simon (1971) and Graves (1985).
 
     `over` is the pipeline's `low` less the stock. `row` is scratch for a row of Pascal's triangle.
     """
@@ -62,7 +67,7 @@ def share_of_backorders(
     rest = 0.0
     for j in range(first, len(chance)):
         rest += chance[j]
-    if rest < TINY:
+    if rest < tiny:
         out[0] = 1.0
         return 0, 1
     if share > 1 - 1e-12:
@@ -74,7 +79,7 @@ def share_of_backorders(
     low, top, bottom, keep = 0, 1, 0, 1 - share
     row[0] = 1.0
     if over > 1:
-        low, top = from_moments((over - 1) * share, (over - 1) * share * keep, row)
+        low, top = from_moments((over - 1) * share, (over - 1) * share * keep, tiny, row)
     for k in range(top):
         out[k] = 0.0
     if first > 0:
@@ -86,17 +91,19 @@ def share_of_backorders(
             row[k] += carry - moved
             out[k] += chance[j] * row[k]
             carry = moved
-        if carry * rest > TINY / 16 and top < len(out):
+        if carry * rest > tiny / 16 and top < len(out):
             row[top], out[top] = carry, chance[j] * carry
             top += 1
-        if row[bottom] < TINY / 16 and bottom + 1 < top:
+        if row[bottom] < tiny / 16 and bottom + 1 < top:
             bottom += 1
         rest -= chance[j]
     return low, top
 
 
 @inner_kernel
-def share_of_bursts(chance: Floats, over: int, share: float, vmr: float, out: Floats) -> int:
+def share_of_bursts(
+    chance: Floats, over: int, share: float, vmr: float, tiny: float, out: Floats
+) -> int:
     """As `share_of_backorders`, from a count of 0, where a customer's demands come in bursts.
 
     Two of b backorders belong to one burst with a chance of about (vmr − 1) / (vmr − 1 + b). The
@@ -113,16 +120,16 @@ def share_of_bursts(chance: Floats, over: int, share: float, vmr: float, out: Fl
             height *= (others + k) / (mine + others + k)
         for k in range(waiting + 1):
             out[k] += height
-            if k == waiting or (k > share * waiting and height < TINY / 16):
+            if k == waiting or (k > share * waiting and height < tiny / 16):
                 break
             height *= (waiting - k) * (mine + k) / ((k + 1) * (others + waiting - k - 1))
-    while size > 1 and out[size - 1] < TINY:
+    while size > 1 and out[size - 1] < tiny:
         size -= 1
     return size
 
 
 @lean_kernel
-def add_counts(first: Floats, second: Floats, out: Floats) -> int:
+def add_counts(first: Floats, second: Floats, tiny: float, out: Floats) -> int:
     """The sum of two independent counts, whose `low` is the sum of theirs. Returns its size."""
     size = min(len(first) + len(second) - 1, len(out))
     for k in range(size):
@@ -131,21 +138,35 @@ def add_counts(first: Floats, second: Floats, out: Floats) -> int:
         weight, target = first[i], out[i:size]
         for j in range(min(len(second), len(target))):
             target[j] += weight * second[j]
-    while size > 1 and out[size - 1] < TINY:
+    while size > 1 and out[size - 1] < tiny:
         size -= 1
     return size
 
 
+@inner_kernel
+def add_weighted(chance: Floats, low: int, weight: float, filled: int, out: Floats) -> int:
+    """Add one part of a mixture to `out`, which starts at a count of 0 and has `filled` cells set.
+
+    What does not fit joins the last cell. Returns how many cells are then set.
+    """
+    while filled < min(low + len(chance), len(out)):
+        out[filled] = 0.0
+        filled += 1
+    for j in range(len(chance)):
+        out[min(low + j, filled - 1)] += weight * chance[j]
+    return filled
+
+
 @lean_kernel
-def store(chance: Floats, out: Floats) -> tuple[int, int]:
+def store(chance: Floats, tiny: float, out: Floats) -> tuple[int, int]:
     """Copy without the negligible ends; what does not fit joins the last cell.
 
     Returns how many cells were cut from the low end, and the size.
     """
     start, stop = 0, len(chance)
-    while stop > 1 and chance[stop - 1] < TINY:
+    while stop > 1 and chance[stop - 1] < tiny:
         stop -= 1
-    while start + 1 < stop and chance[start] < TINY:
+    while start + 1 < stop and chance[start] < tiny:
         start += 1
     size = min(stop - start, len(out))
     for j in range(size):

@@ -29,6 +29,8 @@ TERM = record(
 class Graph(NamedTuple):
     """What stays the same while stock changes. Each `x_start` indexes the rows of `x`."""
 
+    tiny: float
+    """Distributions are cut where their chances fall below this."""
     two_moments: bool
     concave: bool
     """Whether a first spare is always worth the most."""
@@ -38,7 +40,7 @@ class Graph(NamedTuple):
     downstream_start: Ints
     downstream: Ints
     slot: Ints
-    """Where each node's window starts in a `Distributions.chance`."""
+    """The running total of the cells that each node's window may need."""
     nodes: Records
     term_start: Ints
     terms: Records
@@ -49,9 +51,10 @@ class Graph(NamedTuple):
 
 
 class Distributions(NamedTuple):
-    """One truncated distribution for each node: its window starts at the count `low`."""
+    """One truncated distribution for each node: `chance[start]` is that of the count `low`."""
 
     chance: Floats
+    start: Ints
     low: Ints
     size: Ints
 
@@ -72,4 +75,11 @@ class Components(NamedTuple):
 
 @inlined
 def window(graph: Graph, windows: Distributions, node: int) -> Floats:
-    return windows.chance[graph.slot[node] : graph.slot[node] + windows.size[node]]
+    return windows.chance[windows.start[node] : windows.start[node] + windows.size[node]]
+
+
+@inlined
+def room(graph: Graph, windows: Distributions, node: int) -> Floats:
+    """The cells that a node's window may fill."""
+    start = windows.start[node]
+    return windows.chance[start : start + graph.slot[node + 1] - graph.slot[node]]

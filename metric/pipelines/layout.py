@@ -1,5 +1,7 @@
 """Packing a fleet into the flat arrays that the compiled kernels read."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from metric.errors import InputError
@@ -7,14 +9,17 @@ from metric.fleet.measures import CLASSIC, DOWN, UNFILLED, Measure
 from metric.fleet.supply_graph import SupplyGraph, remembered
 from metric.fleet.turnaround import turnaround
 from metric.pipelines.compound import exact_pipelines
+from metric.pipelines.counts import TINY
 from metric.pipelines.graph import NODE, TERM, Components, Distributions, Graph
 from metric.pipelines.propagation import mix, propagate
 from metric.pipelines.rows import rows_of
 from metric.pipelines.shortage import MOST_UNITS
 from metric.pipelines.term_tables import term_tables
+from metric.threads import each
 from queues.runtime.arrays import Floats, Ints, Records
 
 WORK_ROWS = 7
+_NODES_PER_TASK = 1_000
 
 
 def starts(sizes: Ints) -> Ints:
@@ -22,10 +27,25 @@ def starts(sizes: Ints) -> Ints:
 
 
 def new_distributions(graph: Graph) -> Distributions:
-    nodes = len(graph.nodes)
-    return Distributions(
-        np.zeros(graph.slot[-1]), np.zeros(nodes, np.int64), np.ones(nodes, np.int64)
-    )
+    return _distributions(graph.slot[-1], graph.slot[:-1].copy())
+
+
+def tree_distributions(graph: Graph, network: SupplyGraph) -> Distributions:
+    """With room for one indenture tree at a time, since all trees share their cells."""
+    first = graph.slot[network.tree_start]
+    return _distributions(np.diff(first).max(initial=0), graph.slot[:-1] - first[network.tree])
+
+
+def _distributions(cells: int, start: Ints) -> Distributions:
+    return Distributions(np.zeros(cells), start, np.zeros_like(start), np.ones_like(start))
+
+
+@remembered
+def tasks(network: SupplyGraph) -> list[Ints]:
+    """Runs of `tree_start`, each a fair piece of work for one thread."""
+    edges = network.tree_start
+    cuts = np.searchsorted(edges, np.arange(0, network.size, _NODES_PER_TASK))
+    return [edges[a : b + 1] for a, b in pairwise(np.unique([*cuts, len(edges) - 1]))]
 
 
 def work_width(graph: Graph) -> int:
@@ -38,14 +58,16 @@ def lay_out(
 ) -> Graph:
     """The graph, with room for each pipeline at its longest: with no stock anywhere."""
     rows = rows_of(network, measure)
+    supplier_start, supplier, downstream_start, downstream = _links(network)
     graph = Graph(
+        tiny=TINY,
         two_moments=measure.value == CLASSIC,
         concave=measure.value not in (DOWN, UNFILLED) and rows.size == rows.of_fleet,
-        supplier_start=network.suppliers.indptr.astype(np.int64),
-        supplier=network.suppliers.indices.astype(np.int64),
+        supplier_start=supplier_start,
+        supplier=supplier,
         supplier_share=network.suppliers.data,
-        downstream_start=network.downstream.indptr.astype(np.int64),
-        downstream=network.downstream.indices.astype(np.int64),
+        downstream_start=downstream_start,
+        downstream=downstream,
         slot=starts(_ample_room(network, components)),
         nodes=_nodes(network),
         term_start=np.zeros(network.size + 1, dtype=np.int64),
@@ -53,12 +75,7 @@ def lay_out(
         down_chance=np.zeros(0),
         unfilled=exact_pipelines(network).unfilled,
     )
-    local, pipes = new_distributions(graph), new_distributions(graph)
-    work = np.empty((WORK_ROWS, work_width(graph)))
-    mix(graph, components, weight, local, work)
-    no_stock = np.zeros(network.size, dtype=np.int64)
-    propagate(graph, local, pipes, no_stock, np.empty(0), np.empty((network.size, 0)), work)
-    longest = pipes.low + pipes.size
+    longest = _longest(network, graph, components, weight)
     # Rounded up, so that models of one fleet share their tables.
     terms, tables = term_tables(network, measure, 2 << int(longest.max(initial=0)).bit_length())
     return graph._replace(
@@ -67,6 +84,26 @@ def lay_out(
         terms=terms,
         down_chance=tables,
     )
+
+
+def _longest(network: SupplyGraph, graph: Graph, components: Components, weight: Floats) -> Ints:
+    local, shape = new_distributions(graph), (WORK_ROWS, work_width(graph))
+    mix(graph, components, weight, local, np.empty(shape))
+    pipes, no_stock = tree_distributions(graph, network), np.zeros(network.size, dtype=np.int64)
+    unwanted = np.empty(0), np.empty((network.size, 0))
+
+    def fill(trees: Ints) -> None:
+        mine = pipes._replace(chance=np.empty_like(pipes.chance))
+        propagate(graph, local, mine, no_stock, trees, *unwanted, np.empty(shape))
+
+    each(fill, tasks(network), network.size)
+    return pipes.low + pipes.size
+
+
+@remembered
+def _links(network: SupplyGraph) -> list[Ints]:
+    matrices = network.suppliers, network.downstream
+    return [part.astype(np.int64) for links in matrices for part in (links.indptr, links.indices)]
 
 
 @remembered
@@ -99,12 +136,12 @@ def _ample_room(network: SupplyGraph, components: Components) -> Ints:
     far = components.shift + mean + 8 * np.sqrt(variance) + 30 * burst + 10
     local = np.maximum.reduceat(far, components.start[:-1]) if network.size else np.zeros(0)
     local = np.maximum(local, np.diff(components.exact_start))
-    room, owed = local, links.copy()
+    room, waiting = local, np.repeat(np.arange(network.size), np.diff(links.indptr))
     spread = np.maximum(1 - links.data, 0) * network.vmr[links.indices]
     while True:
-        mean = links.data * room[owed.indices]
-        owed.data = mean + 7 * np.sqrt(mean * spread) + 3
-        room, before = local + owed.sum(axis=1), room
+        mean = links.data * room[links.indices]
+        owed = mean + 7 * np.sqrt(mean * spread) + 3
+        room, before = local + np.bincount(waiting, owed, network.size), room
         if np.array_equal(room, before):
             break
     if room.max(initial=0) > MOST_UNITS:

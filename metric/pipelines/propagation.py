@@ -8,7 +8,7 @@ distributions, because two moments understate the long tails that queues cause.
 from typing import NamedTuple
 
 from metric.pipelines import counts
-from metric.pipelines.graph import Components, Distributions, Graph, window
+from metric.pipelines.graph import Components, Distributions, Graph, room, window
 from metric.pipelines.terms import overdue, term_value, unfilled
 from queues.runtime.arrays import Floats, Ints
 from queues.runtime.jit import lean_kernel, merged_kernel
@@ -23,7 +23,7 @@ MEAN, SQUARE, EBO, STOCKOUT = range(STATISTICS)
 
 
 class Scratch(NamedTuple):
-    """One thread's state for `vary`."""
+    """One thread's state for `vary`. Its distributions have room for one tree at a time."""
 
     steady: Distributions
     varied: Distributions
@@ -37,22 +37,22 @@ class Scratch(NamedTuple):
 def mix(
     graph: Graph, components: Components, weight: Floats, local: Distributions, work: Floats
 ) -> None:
-    """Set every node's local pipeline to the mixture of its components."""
+    """Set every node's local pipeline to the mixture of its components. They are packed close."""
+    used = 0
     for node in range(len(graph.nodes)):
-        room = local.chance[graph.slot[node] : graph.slot[node + 1]]
+        local.start[node] = used
+        cells = room(graph, local, node)
         exact = components.exact[components.exact_start[node] : components.exact_start[node + 1]]
-        if len(exact):
-            local.low[node], local.size[node] = counts.store(exact, room)
-            continue
-        room[:] = 0.0
+        filled = 0
         for at in range(components.start[node], components.start[node + 1]):
-            if weight[at] > 0:
+            if weight[at] > 0 and not len(exact):
                 mean, variance = components.mean[at], components.variance[at]
-                low, size = counts.from_moments(mean, variance, work[0])
+                low, size = counts.from_moments(mean, variance, graph.tiny, work[0])
                 low += components.shift[at]
-                for j in range(size):
-                    room[min(low + j, len(room) - 1)] += weight[at] * work[0, j]
-        local.low[node], local.size[node] = counts.store(room, room)
+                filled = counts.add_weighted(work[0][:size], low, weight[at], filled, cells)
+        chance = exact if len(exact) else cells[:filled]
+        local.low[node], local.size[node] = counts.store(chance, graph.tiny, cells)
+        used += local.size[node]
 
 
 @merged_kernel
@@ -67,7 +67,7 @@ def compose(
     work: Floats,
 ) -> None:
     """Set a node's pipeline in `target`, from `local` and its suppliers' `pipes`. Uses work[:4]."""
-    total, spare, most = local, 0, min(_MOST_IN_BURSTS, len(work[2]))
+    total, spare, most, tiny = local, 0, min(_MOST_IN_BURSTS, len(work[2])), graph.tiny
     for link in range(graph.supplier_start[node], graph.supplier_start[node + 1]):
         supplier, share = graph.supplier[link], graph.supplier_share[link]
         chance, over = window(graph, pipes, supplier), pipes.low[supplier] - stock[supplier]
@@ -75,20 +75,18 @@ def compose(
             continue
         vmr = graph.nodes[supplier].vmr
         if vmr > 1.001 and share < 0.999 and over + len(chance) < most:
-            owed = counts.share_of_bursts(chance, over, share, vmr, work[2])
+            owed = counts.share_of_bursts(chance, over, share, vmr, tiny, work[2])
         else:
-            owed_low, owed = counts.share_of_backorders(chance, over, share, work[2], work[3])
+            owed_low, owed = counts.share_of_backorders(chance, over, share, tiny, work[2], work[3])
             low += owed_low
         if owed > 1:
-            size = counts.add_counts(total, work[2][:owed], work[spare])
+            size = counts.add_counts(total, work[2][:owed], tiny, work[spare])
             total, spare = work[spare][:size], 1 - spare
     if graph.two_moments:
         mean, variance = counts.moments(total, low)
-        low, size = counts.from_moments(mean, variance, work[2])
+        low, size = counts.from_moments(mean, variance, tiny, work[2])
         total = work[2][:size]
-    cut, target.size[node] = counts.store(
-        total, target.chance[graph.slot[node] : graph.slot[node + 1]]
-    )
+    cut, target.size[node] = counts.store(total, tiny, room(graph, target, node))
     target.low[node] = low + cut
 
 
@@ -122,13 +120,17 @@ def propagate(
     local: Distributions,
     pipes: Distributions,
     stock: Ints,
+    trees: Ints,
     value: Floats,
     statistics: Floats,
     work: Floats,
 ) -> None:
-    """Work out every pipeline, `value[term]` and `statistics[node, statistic]`."""
-    done = 0
-    for node in range(len(stock)):
+    """Work out the pipelines, `value[term]` and `statistics[node, statistic]` of some trees.
+
+    `trees` is a run of `SupplyGraph.tree_start`.
+    """
+    done = graph.term_start[trees[0]]
+    for node in range(trees[0], trees[-1]):
         compose(graph, pipes, stock, node, window(graph, local, node), local.low[node], pipes, work)
         done += describe(graph, pipes, stock[node], node, value[done:], statistics[node], work)
 
@@ -141,6 +143,7 @@ def vary(
     mixed: Distributions,
     scratch: Scratch,
     nodes: Ints,
+    tree_start: Ints,
     first_component: Ints,
     value: Floats,
     statistics: Floats,
@@ -148,39 +151,44 @@ def vary(
 ) -> None:
     """Work out `nodes` again, into `value[scenario, term]` and `statistics[scenario, node]`.
 
+    `tree_start` gives the places in `nodes` at which each tree starts, and their number.
     A node whose `first_component` is not negative takes that scenario's component, not the
     mixture. What no scenario changes is added up once, by giving all other suppliers endless stock.
     """
     steady, varied, stock = scratch.steady, scratch.varied, scratch.varied_stock
     for node in nodes:
         stock[node], scratch.steady_stock[node] = scratch.steady_stock[node], ENDLESS
-    for place in range(len(nodes)):
-        node = nodes[place]
-        count, low = window(graph, local, node), local.low[node]
-        if first_component[place] >= 0:
-            work[4, 0] = 1.0
-            count, low = work[4][:1], 0
-        compose(graph, mixed, scratch.steady_stock, node, count, low, steady, work)
-    for scenario in range(len(value)):
-        done = 0
-        for place in range(len(nodes)):
+    done = 0
+    for tree in range(len(tree_start) - 1):
+        places, before = range(tree_start[tree], tree_start[tree + 1]), done
+        for place in places:
             node = nodes[place]
-            count, low = window(graph, steady, node), steady.low[node]
+            count, low = window(graph, local, node), local.low[node]
             if first_component[place] >= 0:
-                at = first_component[place] + scenario
-                mean, variance = components.mean[at], components.variance[at]
-                start, size = counts.from_moments(mean, variance, work[4])
-                size = counts.add_counts(count, work[4][:size], work[5])
-                count, low = work[5][:size], low + start + components.shift[at]
-            compose(graph, varied, stock, node, count, low, varied, work)
-            terms, row = value[scenario][done:], statistics[scenario, place]
-            done += describe(graph, varied, stock[node], node, terms, row, work)
+                work[4, 0] = 1.0
+                count, low = work[4][:1], 0
+            compose(graph, mixed, scratch.steady_stock, node, count, low, steady, work)
+        for scenario in range(len(value)):
+            done = before
+            for place in places:
+                node = nodes[place]
+                count, low = window(graph, steady, node), steady.low[node]
+                if first_component[place] >= 0:
+                    at = first_component[place] + scenario
+                    mean, variance = components.mean[at], components.variance[at]
+                    start, size = counts.from_moments(mean, variance, graph.tiny, work[4])
+                    size = counts.add_counts(count, work[4][:size], graph.tiny, work[5])
+                    count, low = work[5][:size], low + start + components.shift[at]
+                compose(graph, varied, stock, node, count, low, varied, work)
+                terms, row = value[scenario][done:], statistics[scenario, place]
+                done += describe(graph, varied, stock[node], node, terms, row, work)
     for node in nodes:
         scratch.steady_stock[node], stock[node] = stock[node], ENDLESS
 
 
 @merged_kernel
 def copy_nodes(graph: Graph, source: Distributions, target: Distributions, nodes: Ints) -> None:
+    """Between two sets that each give every node its whole slot."""
     for node in nodes:
         target.low[node], target.size[node] = source.low[node], source.size[node]
         for cell in range(graph.slot[node], graph.slot[node] + source.size[node]):

@@ -21,7 +21,8 @@ def overdue(graph: Graph, pipes: Distributions, node: int, work: Floats) -> tupl
     if found.in_grace == 0:
         return NO_GRACE
     chance, low = window(graph, pipes, node), pipes.low[node]
-    return _overdue(chance, low, found.in_grace, found.variability, work[_OVERDUE], work[3])
+    out, row = work[_OVERDUE], work[3]
+    return _overdue(chance, low, found.in_grace, found.variability, graph.tiny, out, row)
 
 
 @merged_kernel
@@ -59,7 +60,8 @@ def term_value(
     if down > 1 - 1e-9:
         # Every asset is down. The slope tells a search that more stock still helps.
         return LOG_HOPELESS - counts.backorders(chance, over)
-    return math.log1p(-down)
+    # Most terms are this small, and the series is as exact there as the slower logarithm.
+    return -down * (1 + down * (0.5 + down / 3)) if down < 1e-5 else math.log1p(-down)
 
 
 @merged_kernel
@@ -89,7 +91,13 @@ def _unfilled(chance: Floats, low: int, stock: int, miss: float, rate_variance: 
 
 @inner_kernel
 def _overdue(
-    chance: Floats, low: int, in_grace: float, variability: float, out: Floats, row: Floats
+    chance: Floats,
+    low: int,
+    in_grace: float,
+    variability: float,
+    tiny: float,
+    out: Floats,
+    row: Floats,
 ) -> tuple[int, int]:
     """Thin the pipeline to the orders that are older than the grace time g.
 
@@ -107,10 +115,10 @@ def _overdue(
             ratio *= (chance[pair - 1] + 1e-100) / (chance[pair] + 1e-100)
         score = math.log(ratio) / spread
         late = max(math.erfc(score - spread / 4) - ratio * math.erfc(score + spread / 4), 0.0) / 2
-        first, cells = counts.from_moments(count * late, count * late * (1 - late), row)
+        first, cells = counts.from_moments(count * late, count * late * (1 - late), tiny, row)
         for k in range(cells):
             out[min(first + k, size - 1)] += chance[j] * row[k]
-    return counts.store(out[:size], out)
+    return counts.store(out[:size], tiny, out)
 
 
 @inner_kernel

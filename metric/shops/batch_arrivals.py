@@ -12,6 +12,7 @@ from scipy import sparse
 
 from metric.fleet.fleet import Fleet
 from metric.fleet.supply_graph import SupplyGraph
+from metric.ragged import runs
 from metric.shops.batch_shop import AwaitingParts, BatchShop
 from queues.runtime.arrays import Floats, Ints
 from queues.scenarios.congestion import Congestion
@@ -29,20 +30,23 @@ class BatchArrivals:
         above, below = links.row[here], links.col[here]
         # [assembly, part]: the chance that a repair of one starts a repair of the other.
         chance = links.data[here] * rate[below] / rate[above]
-        self._causes = sparse.csr_array((chance, (above, below)), shape=links.shape)
-        self._chains = _chains(self._causes)
+        causes = sparse.csr_array((chance, (above, below)), shape=links.shape)
+        self._paths = _Paths(causes)
+        chains = self._paths.chains
         shop = np.full(network.size, -1)
         for index, nodes in members.items():
             shop[nodes] = index
-        found = self._chains.tocoo()
-        paired = (shop[found.row] == shop[found.col]) & (shop[found.row] >= 0) & (found.data > 0)
+        found = chains.tocoo()
+        paired = self._paired = (
+            (shop[found.row] == shop[found.col]) & (shop[found.row] >= 0) & (found.data > 0)
+        )
         self._assembly, self._part = found.row[paired], found.col[paired]
         self._chance = found.data[paired]
         direct = np.isin(
             self._assembly * np.int64(network.size) + self._part,
             above * np.int64(network.size) + below,
         )
-        between = ((self._chains * time) @ self._chains).tocsr()
+        between = ((chains * time) @ chains).tocsr()
         pair_shop = shop[self._assembly]
         self.pairs = {int(s): np.flatnonzero(pair_shop == s) for s in np.unique(pair_shop)}
         """By shop, for those that have any."""
@@ -72,14 +76,12 @@ class BatchArrivals:
         self, stock: Ints, empty: Floats, backorders: Floats, pipeline: Floats
     ) -> AwaitingParts:
         """From each node's figures while the shops are congested."""
-        first, at = self._causes * empty, (self._assembly, self._part)
-        delayed = (first + first @ self._chains).tocsr()
-        owed = _chains((self._causes * (backorders / (pipeline + 1e-300))).tocsr())
-        passed = (self._causes + owed @ self._causes).tocsr()
+        owed = backorders / (pipeline + 1e-300)
+        passed = self._paths.through_all(owed)[self._paired] / self._chance
         return AwaitingParts(
-            passed=passed[at] / self._chance,
-            chance=delayed[at] / self._chance,
-            share=owed[at] / self._chance,
+            passed=passed,
+            chance=self._paths.through_first(empty)[self._paired] / self._chance,
+            share=passed * owed[self._part],
             stock=stock[self._part],
             elsewhere=(self._suppliers @ backorders + self._on_the_way)[self._part],
         )
@@ -102,9 +104,39 @@ class BatchArrivals:
         return self._shops[shop].adjusted(servers, ranks, mine)
 
 
-def _chains(links: sparse.csr_array) -> sparse.csr_array:
-    """The sum over paths of every length. The parts structure has no loop."""
-    total = step = links
-    while (step := step @ links).nnz:
-        total = total + step
-    return total
+class _Paths:
+    """Sums over the paths from an assembly down to a part, of the product of their links' chances.
+
+    Each runs over the entries of `chains`. The parts structure has no loop.
+    """
+
+    def __init__(self, links: sparse.csr_array) -> None:
+        total, step, self._depth = links, links, 0
+        while (step := step @ links).nnz:
+            total, self._depth = total + step, self._depth + 1
+        self.chains = total.sorted_indices()
+        """[assembly, part]: the plain sum."""
+        every, first, size = self.chains.tocoo(), links.tocoo(), np.int64(links.shape[0])
+        cell, self._part = every.row * size + every.col, every.col
+        self._direct = np.bincount(
+            np.searchsorted(cell, first.row * size + first.col), first.data, len(cell)
+        )
+        # A longer path is a link to a middle node, and the rest from there.
+        link, self._rest = runs(self.chains.indptr, first.col)
+        self._middle, self._link = first.col[link], first.data[link]
+        self._whole = np.searchsorted(cell, first.row[link] * size + every.col[self._rest])
+
+    def through_first(self, weight: Floats) -> Floats:
+        """With each path weighted by the first node below the assembly."""
+        return self._direct * weight[self._part] + self._longer(weight, self.chains.data)
+
+    def through_all(self, weight: Floats) -> Floats:
+        """With each path weighted by every node between its ends."""
+        total = self._direct.astype(float)
+        for _ in range(self._depth):
+            total = self._direct + self._longer(weight, total)
+        return total
+
+    def _longer(self, weight: Floats, rest: Floats) -> Floats:
+        terms = self._link * weight[self._middle] * rest[self._rest]
+        return np.bincount(self._whole, terms, len(rest)).astype(float)

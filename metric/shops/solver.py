@@ -24,6 +24,7 @@ from queues.scenarios.congestion import Congestion, congestion
 _JOINT_SECONDS = 0.5
 _JOINT_CLASSES = 4
 _JOINT_CELLS = 3_000_000
+_NO_DELAY = 1e-6
 _INSTANT = 1e-6
 """A repair of no time still waits its turn, so it counts as this share of the shop's longest."""
 
@@ -46,6 +47,11 @@ class SolvedShop:
     wait: Floats
     warnings: tuple[str, ...]
     queue: queues.Queue
+
+    @property
+    def waits(self) -> bool:
+        """Whether jobs are delayed by enough for any priority or server to matter."""
+        return bool(self.mean.sum() - self.queue.load > _NO_DELAY * min(self.queue.load, 1) ** 2)
 
     @cached_property
     def link(self) -> CommonFactor | None:
@@ -88,7 +94,7 @@ class ShopSolver:
         key = shop, servers, rank.tobytes(), joint
         if key not in self._solved:
             try:
-                self._solved[key] = self._solve(shop, self._queue(shop, servers, rank), joint)
+                self._solved[key] = self._solve(shop, self.queue(shop, servers, rank), joint)
             except QueueError as error:
                 raise InputError(f"{self._fleet.shop_label(shop)}: {error}") from error
         return self._solved[key]
@@ -110,10 +116,11 @@ class ShopSolver:
         affected = self.network.downstream[members].indices
         return len(np.unique(affected)) == len(affected)
 
-    def _queue(self, shop: int, servers: int, rank: Ints) -> queues.Queue:
+    def queue(self, shop: int, servers: int, rank: Ints, *, ranked: bool = False) -> queues.Queue:
+        """With one rank it is first come first served, unless `ranked`."""
         members = self.members[shop]
         time = self.repair_time[members]
-        discipline = self._fleet.shops[shop].discipline if rank.max() > 1 else "fcfs"
+        discipline = self._fleet.shops[shop].discipline if ranked or rank.max() > 1 else "fcfs"
         return queues.Queue(
             servers,
             self.arrival_rate[members],
@@ -144,6 +151,8 @@ class ShopSolver:
         result = queues.solve(queue, method, detail="moments")
         # A method that gives only moments borrows the shape of each rank's distribution.
         ranks = result.ranks or queues.solve(queue, usual, detail="moments").ranks
+        if ranks is None and result.warnings:
+            raise QueueError(" ".join(result.warnings))
         if ranks is None or result.class_variance is None or result.class_queue is None:
             raise QueueError(f"{method} does not give each item's variance. Use {usual}.")
         scenarios = tuple(

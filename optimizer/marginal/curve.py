@@ -1,7 +1,7 @@
 """The cost–availability curve: efficient plans from the cheapest to well past the goal."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class CurvePoint:
     """NaN where the size of the fleet is not known."""
     level: float
     """On the goal's own measure."""
-    stock: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    stock: Ints
     """[node]."""
 
 
@@ -56,7 +56,8 @@ def curve(solution: StockPlan) -> list[CurvePoint]:
 
 def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float]]:
     """Raise or lower the price of availability until the curve has nothing more to show."""
-    search, small = solution.search(), solution.problem.small
+    small = solution.problem.small
+    search = solution.search(coarse=not small)
     cheapest, dearest = price_range(search)
     measure, prices = search.model.measure, solution.prices
     if direction < 0:
@@ -74,7 +75,7 @@ def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float
         if np.array_equal(search.stock, last):
             continue
         last, idle = search.stock, 0
-        points.append((last, search.cost, search.calibrate().level))
+        points.append((last, search.cost, search.calibrate(rough=True).level))
         if direction > 0 and shortfall(measure, points[-1][2]) < enough:
             break
         if direction < 0 and not small and search.cost < 0.03 * solution.cost:

@@ -4,13 +4,14 @@ The surrogate treats items as independent, under congestion tilted towards the s
 the rest of the fleet is up. `calibrate` makes its levels and its slopes true at the present stock.
 """
 
-from itertools import pairwise
+import math
 
 import numpy as np
 
 from metric.analysis.model import Evaluation, Model
+from metric.pipelines.counts import TINY
 from metric.pipelines.graph import Distributions
-from metric.pipelines.layout import new_distributions
+from metric.pipelines.layout import new_distributions, tasks
 from metric.threads import each
 from optimizer.marginal import descent, exchange, fill_floors
 from optimizer.marginal.ledger import open_ledger
@@ -18,15 +19,22 @@ from optimizer.marginal.moves import Shelves
 from optimizer.problem.goal import MARGIN, Goal, Limits
 from queues.runtime.arrays import Floats, Ints
 
-_NODES_PER_TASK = 1_000
+_COARSE_ERROR = 1e-4
+"""The share of a shortfall that a coarse search may lose by cutting tails early."""
+_COARSEST = 1e-7
 _FREE = 1e-5
 """A free item is priced at this share of the cheapest other, so it stops where it stops helping."""
 
 
 class Search:
-    """Holds the compiled state. Its values and levels are the surrogate's."""
+    """Holds the compiled state. Its values and levels are the surrogate's.
 
-    def __init__(self, model: Model, goal: Goal, limits: Limits, stock: Ints) -> None:
+    A `coarse` search cuts the tails of its distributions as early as the goal allows.
+    """
+
+    def __init__(
+        self, model: Model, goal: Goal, limits: Limits, stock: Ints, *, coarse: bool = False
+    ) -> None:
         self.model, self.goal, self.limits, self.rows = model, goal, limits, model.rows
         network, terms = model.network, len(model.graph.terms)
         self.unit_cost: Floats = model.fleet.unit_cost[network.item]
@@ -50,12 +58,9 @@ class Search:
             weight=np.zeros(self.rows.size),
         )
         self.offset: Floats = self.rows.base
-        edges = network.tree_start
-        cuts = np.searchsorted(edges, np.arange(0, network.size, _NODES_PER_TASK))
-        self.tasks: list[Ints] = [
-            edges[a : b + 1] for a, b in pairwise(np.unique([*cuts, len(edges) - 1]))
-        ]
-        """Runs of `tree_start`, each a fair piece of work for one thread."""
+        self._coarse, self.surrogate = coarse, model
+        """The model, with the tails that the search works with."""
+        self._cut_tails(goal.target)
         self.richer = stock
         """The efficient stock just past the goal, when the search stands just short of it."""
         self.reset(stock)
@@ -106,23 +111,38 @@ class Search:
         shelves = self.shelves = self.shelves._replace(local=local or self.shelves.local)
         shelves.stock[:] = shelves.kept_stock[:] = stock
         shelves.total[:] = np.bincount(shelves.item, stock, len(shelves.total))
-        value = self.model.mixed(shelves.local, shelves.stock, shelves.live)[0]
+        value = self.surrogate.mixed(shelves.local, shelves.stock, shelves.live)[0]
         shelves.value[:] = shelves.kept_value[:] = value
         for kept, live in zip(shelves.kept, shelves.live, strict=True):
             kept[:] = live
 
-    def calibrate(self, evaluation: Evaluation | None = None) -> Evaluation:
-        """Make the surrogate agree with the true evaluation of this stock, and return that."""
-        evaluation = evaluation or self.model.evaluate(self.stock)
+    def _cut_tails(self, level: float) -> bool:
+        """Suit the tails to a plan of this level. Returns whether that changed them."""
+        goal, rows, before = self.goal, self.rows, self.surrogate.graph.tiny
+        if self._coarse and level > -np.inf:
+            lack = (1 - goal.floors).min(initial=goal.perfect - level)
+            exposure = (rows.share * rows.steepest)[rows.terms.row] @ rows.terms.share
+            tiny = np.clip(_COARSE_ERROR * lack / (exposure + 1), TINY, _COARSEST)
+            self.surrogate = self.model.coarsened(2.0 ** math.floor(math.log2(tiny)))
+        return self.surrogate.graph.tiny != before
+
+    def calibrate(self, evaluation: Evaluation | None = None, *, rough: bool = False) -> Evaluation:
+        """Make the surrogate agree with the true evaluation of this stock, and return that.
+
+        A `rough` evaluation has the search's own tails.
+        """
+        evaluation = evaluation or (self.surrogate if rough else self.model).evaluate(self.stock)
+        recut = self._cut_tails(max(evaluation.level, self.goal.target))
         weight = self.shelves.weight if self.shelves.weight.any() else self.rows.share
-        if (local := self.model.tilted(evaluation, weight)) is not self.shelves.local:
+        local = self.surrogate.tilted(evaluation, weight)
+        if recut or local is not self.shelves.local:
             self.reset(self.stock, local)
         self.offset = evaluation.row_value - self.rows.total(self.shelves.value)
         return evaluation
 
     def descend(self, weight: Floats, depth: int = descent.QUICK) -> None:
         """Go to the best stock when a unit of value is worth `weight[row]`."""
-        model, shelves, rows = self.model, self.shelves, self.rows
+        model, shelves, rows = self.surrogate, self.shelves, self.rows
         shelves.weight[:] = weight
         # A backorder counts in one subfleet, in the fleet's fill rate, and in one item's.
         kinds = np.split(weight * rows.steepest, [rows.of_assets, rows.of_fleet])
@@ -132,14 +152,14 @@ class Search:
             lambda trees: descent.descend(
                 model.graph, shelves, trees, nodes, saved, depth, unit_worth, model.work()
             ),
-            self.tasks,
+            tasks(model.network),
             model.network.size,
         )
 
     def settle(self, weight: Floats, depth: int = descent.QUICK) -> None:
         """`descend`, and then top up the items that are short of their least fill rate."""
         self.descend(weight, depth)
-        model, rows = self.model, self.rows
+        model, rows = self.surrogate, self.rows
         if rows.size > rows.of_fleet:
             lack, gain = np.zeros((2, rows.size))
             lack[rows.of_fleet :] = (self.goal.floors + MARGIN - self.floor_level)[
@@ -149,13 +169,13 @@ class Search:
                 lambda trees: fill_floors.top_up(
                     model.graph, self.shelves, trees, lack, gain, model.work()
                 ),
-                self.tasks,
+                tasks(model.network),
                 model.network.size,
             )
 
     def exchange(self, effort: float) -> None:
         """Meet the goal by single spares. `effort` bounds the perturbations; 0 only ever adds."""
-        model = self.model
+        model = self.surrogate
         ledger = open_ledger(model, self.goal, self.row_value, self.cost)
         dearest = np.argsort(-self.unit_cost, kind="stable")[: np.count_nonzero(self.unit_cost)]
         exchange.exchange(model.graph, self.shelves, ledger, dearest, float(effort), model.work())

@@ -79,9 +79,10 @@ class StockPlan:
         cost = self.cost + problem.limits.fixed_cost - self.problem.limits.fixed_cost
         return replace(self, problem=problem, cost=cost)
 
-    def search(self) -> Search:
+    def search(self, *, coarse: bool = False) -> Search:
         """A search that stands at this solution."""
-        search = Search(self.model, self.problem.goal, self.problem.limits, self.stock)
+        goal, limits = self.problem.goal, self.problem.limits
+        search = Search(self.model, goal, limits, self.stock, coarse=coarse)
         search.shelves.weight[:] = self.prices.weight(search)
         search.calibrate(self.evaluation)
         search.shelves.weight[:] = self.prices.weight(search)
@@ -103,17 +104,19 @@ def choose_stock(
     goal, network = problem.goal, problem.network
     same = start is not None and start.model.fleet is fleet
     if start and same:
-        search = start.posed_as(problem).search()
+        search = start.posed_as(problem).search(coarse=not problem.small)
     else:
         stock = start.stock if start else network.held(problem.limits.table)
-        search = Search(Model(fleet, problem.shops, goal.measure), goal, problem.limits, stock)
+        model = Model(fleet, problem.shops, goal.measure)
+        search = Search(model, goal, problem.limits, stock, coarse=not problem.small)
+    near = start is not None and (start.problem.goal is goal or not problem.small) and not rough
     prices = start.prices if start else first_prices(search)
     if not network.size:
         return _evaluated(problem, search, prices)
-    for _ in range(0 if same and not problem.small else 4):
+    for _ in range(0 if same and near else 4):
         prices = meet(search, prices)
         promised = shortfall(goal.measure, search.level)
-        found = _evaluated(problem, search, prices)
+        found = _evaluated(problem, search, prices, rough=True)
         if abs(np.log(shortfall(goal.measure, found.evaluation.level) / promised)) < (
             0.01 if problem.small else 0.1
         ):
@@ -148,7 +151,7 @@ def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: floa
     seen: set[bytes] = set()
     for attempt in range(_TRIMMING_ROUNDS + 50):
         trimming = attempt < _TRIMMING_ROUNDS
-        search.exchange(effort if trimming else 0)
+        search.exchange(effort / (8 if attempt else 1) if trimming else 0)
         repeated = search.stock.tobytes() in seen
         if repeated and best and (best.allowed or attempt > _TRIMMING_ROUNDS + 5):
             break
@@ -161,5 +164,8 @@ def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: floa
     return best
 
 
-def _evaluated(problem: Problem, search: Search, prices: ShadowPrices) -> StockPlan:
-    return StockPlan(problem, search.model, search.stock, search.calibrate(), search.cost, prices)
+def _evaluated(
+    problem: Problem, search: Search, prices: ShadowPrices, *, rough: bool = False
+) -> StockPlan:
+    evaluation = search.calibrate(rough=rough)
+    return StockPlan(problem, search.model, search.stock, evaluation, search.cost, prices)

@@ -9,16 +9,17 @@ from metric.fleet.flow import servers_needed
 from metric.progress import Progress, silent
 from metric.threads import each
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
-from optimizer.shops.priorities import propose
+from optimizer.shops.priorities import Ranked, propose
 from optimizer.shops.trials import ShopTrials, shop_trials
 from queues.runtime.arrays import Floats, Ints
 
 Setting = tuple[int, Ints]
 """A shop's servers, and its members' ranks."""
 
-_FINALISTS = 12
-"""In a small problem, about this many rankings a round get a full choice of stock."""
+_ROUNDS = 3
+_FINALISTS = 4
 _FEW_SHOPS = 6
+_WORTH_PLANNING = 0.005
 
 
 @dataclass(frozen=True)
@@ -74,73 +75,64 @@ def choose_shops(
     problem, fleet = start.problem, start.model.fleet
     shops = [
         shop
-        for shop, members in problem.shops.members.items()
-        if shop in start.model.solved
-        and (
-            (variables.ranks(fleet, shop) > 1 and len(members) > 1)
-            or variables.may_buy(fleet, shop)
-        )
+        for shop, solved in start.model.solved.items()
+        if variables.may_buy(fleet, shop)
+        or (variables.ranks(fleet, shop) > 1 and len(solved.mean) > 1 and solved.waits)
     ]
     if not shops:
         return start
-    if not problem.small:
-        latest, rounds = start, 3 if variables.servers else 2
-        for done in range(rounds):
-            progress("Choosing priorities", done / (rounds + 1))
-            settings = {
-                shop: found[0] for shop, found in _proposals(latest, variables, shops).items()
-            }
-            fleet = with_settings(problem, fleet, settings)
-            latest = choose_stock(problem, fleet, latest, rough=True)
-        progress("Choosing stock", rounds / (rounds + 1))
-        return better(start, choose_stock(problem, fleet, latest))
-    best = start
-    for done in range(8):
-        progress("Choosing priorities", 1 - 0.6**done)
-        before, best = best, _small_round(best, variables, shops)
-        if best is before or (done >= 2 and not variables.servers):
+    latest, rounds = start, _ROUNDS - (not problem.small) + variables.servers
+    for done in range(rounds):
+        progress("Choosing priorities", done / (rounds + 1))
+        proposals = _proposals(latest, variables, shops)
+        settings = {shop: found[0][1] for shop, found in proposals.items()}
+        before, latest = latest, try_settings(latest, settings, rough=True)
+        if latest is before:
             break
+    progress("Choosing stock", rounds / (rounds + 1))
+    best = start
+    if latest is not start:
+        best = better(start, choose_stock(problem, latest.model.fleet, latest))
+    if not problem.small:
+        return best
+    # Estimates ignore that spares come whole, so the nearest rivals are each tried in full.
+    rivals = [
+        (excess, shop, setting)
+        for shop, found in proposals.items()
+        for excess, setting in found[1:]
+    ]
+    for _, shop, setting in sorted(rivals, key=lambda rival: rival[0])[:_FINALISTS]:
+        best = better(best, try_settings(best, {shop: setting}))
     if variables.servers:
         best = _step_servers(best, variables, shops)
     return start if best is start else local_search(best)
 
 
-def _small_round(best: StockPlan, variables: DecisionVariables, shops: list[int]) -> StockPlan:
-    """Estimates ignore that spares come whole, so the best few are each tried in full."""
-    proposals = _proposals(best, variables, shops)
-    best = better(best, try_settings(best, {shop: found[0] for shop, found in proposals.items()}))
-    for shop, found in proposals.items():
-        for setting in found[: _FINALISTS // len(shops)]:
-            best = better(best, try_settings(best, {shop: setting}))
-    return best
-
-
-def try_settings(start: StockPlan, settings: dict[int, Setting]) -> StockPlan:
+def try_settings(
+    start: StockPlan, settings: dict[int, Setting], *, rough: bool = False
+) -> StockPlan:
     """The best stock once these shops are changed."""
     problem, fleet = start.problem, start.model.fleet
     for shop, (servers, rank) in settings.items():
         now = problem.shops.in_force(fleet, shop)
         if servers != now[0] or not np.array_equal(rank, now[1]):
-            return choose_stock(problem, with_settings(problem, fleet, settings), start)
+            return choose_stock(
+                problem, with_settings(problem, fleet, settings), start, rough=rough
+            )
     return start
 
 
 def _proposals(
     solution: StockPlan, variables: DecisionVariables, shops: list[int]
-) -> dict[int, list[Setting]]:
+) -> dict[int, list[tuple[float, Setting]]]:
+    """For each shop: its best setting, and then its rivals with how much dearer they seem."""
     fleet, problem = solution.model.fleet, solution.problem
-    thorough = problem.small and len(shops) <= _FEW_SHOPS
 
-    def for_shop(trials: ShopTrials) -> list[Setting]:
-        servers, ranks = trials.servers, variables.ranks(fleet, trials.shop)
-
-        def rankings(servers: int, thorough: bool) -> list[Ints]:
-            return (
-                propose(trials, servers, ranks, thorough=thorough) if ranks > 1 else [trials.rank]
-            )
-
+    def for_shop(trials: ShopTrials) -> list[tuple[float, Setting]]:
+        servers = trials.servers
         if variables.may_buy(fleet, trials.shop):
-            price, rank = fleet.shops[trials.shop].server_cost or 0.0, rankings(servers, False)[0]
+            price = fleet.shops[trials.shop].server_cost or 0.0
+            rank = _rankings(solution, variables, trials, servers)[0][1]
             # A free server is still not added for nothing.
             price = max(price, 1e-3 * float(trials.price.min()))
             for step in (1, -1):
@@ -148,11 +140,27 @@ def _proposals(
                     trials.cost(servers + step, rank) + step * price < trials.cost(servers, rank)
                 ):
                     servers += step
-            trials.cost(servers, rank)
-        return [(servers, rank) for rank in rankings(servers, thorough)]
+        found = _rankings(solution, variables, trials, servers)
+        least, first = found[0]
+        if trials.cost(servers, first) >= trials.cost(servers, trials.rank):
+            first = trials.rank
+        rivals = [
+            (cost - least, rank) for cost, rank in found[: _FINALISTS + 1] if (rank != first).any()
+        ]
+        return [(excess, (servers, rank)) for excess, rank in [(0.0, first), *rivals]]
 
     found = each(for_shop, shop_trials(solution, shops), problem.network.size)
     return dict(zip(shops, found, strict=True))
+
+
+def _rankings(
+    solution: StockPlan, variables: DecisionVariables, trials: ShopTrials, servers: int
+) -> list[Ranked]:
+    ranks = variables.ranks(solution.model.fleet, trials.shop)
+    if ranks == 1 or len(trials.members) == 1:
+        return [(0.0, trials.rank)]
+    stake = solution.cost / len(solution.model.solved)
+    return propose(trials, servers, ranks, stake, thorough=solution.problem.small)
 
 
 def _fewest(problem: Problem, fleet: Fleet, shop: int) -> int:
@@ -180,31 +188,28 @@ def _with_step(start: StockPlan, variables: DecisionVariables, shop: int, step: 
     found = try_settings(start, {shop: (servers + step, rank)})
     if variables.ranks(fleet, shop) > 1 and len(rank) > 1:
         trials = shop_trials(found, [shop])[0]
-        for other in propose(trials, trials.servers, variables.ranks(fleet, shop), thorough=False)[
-            :3
-        ]:
+        for _, other in _rankings(found, variables, trials, trials.servers)[:2]:
             found = better(found, try_settings(found, {shop: (trials.servers, other)}))
     return found
 
 
 def server_savings(solution: StockPlan, variables: DecisionVariables) -> dict[int, float]:
     """By shop: the stock that one more server would save, at the level that the plan reaches."""
-    problem, shops = solution.problem, list(solution.model.solved)
-    if not shops or not problem.small or len(shops) > _FEW_SHOPS:
-        return {
-            trials.shop: max(
-                trials.cost(trials.servers, trials.rank)
-                - trials.cost(trials.servers + 1, trials.rank),
-                0.0,
-            )
-            for trials in (shop_trials(solution, shops) if shops else ())
-        }
+    problem, solved = solution.problem, solution.model.solved
+    savings, shops = dict.fromkeys(solved, 0.0), [shop for shop in solved if solved[shop].waits]
     if problem.goal.has_budget:
         goal = replace(problem.goal, target=solution.evaluation.level - 1e-9, budget=np.inf)
         solution = replace(solution, problem=replace(problem, goal=goal))
-    savings = {}
-    for shop in shops:
-        other = _with_step(solution, variables, shop, 1)
-        price = solution.model.fleet.shops[shop].server_cost or 0.0
-        savings[shop] = max(solution.cost - other.cost + price, 0.0) if other.allowed else 0.0
+    for trials in shop_trials(solution, shops) if shops else ():
+        now, then = (
+            float(trials.estimates(servers, trials.rank[None])[0])
+            for servers in (trials.servers, trials.servers + 1)
+        )
+        saving = max(now - then, 0.0)
+        if problem.small and len(shops) <= _FEW_SHOPS and saving > _WORTH_PLANNING * solution.cost:
+            rank = _rankings(solution, variables, trials, trials.servers + 1)[0][1]
+            other = try_settings(solution, {trials.shop: (trials.servers + 1, rank)})
+            price = solution.model.fleet.shops[trials.shop].server_cost or 0.0
+            saving = max(solution.cost - other.cost + price, 0.0) if other.allowed else 0.0
+        savings[trials.shop] = saving
     return savings

@@ -1,15 +1,24 @@
 """Which items one shop should repair first."""
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
 from optimizer.shops.trials import ShopTrials
 from queues.runtime.arrays import Floats, Ints
 
-_ALL_ASSIGNMENTS = 16
-_SINGLE_MOVES = 60
+Ranked = tuple[float, Ints]
+"""A ranking, after its estimated cost."""
+
+_ALL_ASSIGNMENTS = 128
+_SINGLE_MOVES = 48
+_PASSES = 5
+_RANK_MUST_SAVE = 3e-4
+"""The share of the money at stake that a third rank must save. A fourth must save twice that."""
+_NEW_CUTS = np.array([0.08, 0.17, 0.27, 0.38, 0.5, 0.64, 0.8])
+_SHIFTS = np.array([-0.07, -0.03, -0.01, 0.01, 0.03, 0.07])
+"""Both are shares of the shop's load."""
 
 
 def assignments(items: int, ranks: int, most: int) -> Iterator[Ints]:
@@ -21,85 +30,105 @@ def assignments(items: int, ranks: int, most: int) -> Iterator[Ints]:
                 yield np.array(rank)
 
 
-def propose(trials: ShopTrials, servers: int, ranks: int, *, thorough: bool) -> list[Ints]:
-    """Promising rankings, best first.
+def propose(
+    trials: ShopTrials, servers: int, ranks: int, stake: float, *, thorough: bool
+) -> list[Ranked]:
+    """Promising rankings, best first. `stake` is the money that this shop answers for.
 
-    Items are sorted by what their waiting costs per unit of work (the cμ rule), the cuts between
-    ranks are searched, and then single items are moved.
+    Items are sorted by what their waiting costs per unit of work (the cμ rule of Cox and Smith,
+    1961), the cuts between ranks are searched, and then single items are moved.
     """
-    count = len(trials.members)
-    trials.cost(servers, trials.rank)
-    trials.cost(servers, np.ones_like(trials.rank))
+    search, count = _Rankings(trials, servers, ranks, stake), len(trials.members)
     every = list(assignments(count, ranks, _ALL_ASSIGNMENTS))
-    for rank in every:
-        trials.cost(servers, rank)
+    search.costs(np.array([trials.rank, np.ones_like(trials.rank), *every]))
     if not every:
-        keys = [trials.regret() / np.maximum(trials.load, 1e-300)]
+        urgency = _order(trials.regret() / np.maximum(trials.load, 1e-300))
+        search.search_cuts(urgency)
         if thorough:
-            keys.append(trials.price / np.maximum(trials.repair_time, 1e-300))
-        for key in keys:
-            finest = 0.4 / count if thorough else 0.05
-            _search_cuts(trials, servers, min(ranks, count), _rounded(key), max(finest, 0.01))
-        if thorough:
-            _move_items(trials, servers, ranks, _rounded(keys[0]))
-    return trials.best(servers)
+            search.search_cuts(_order(trials.price / np.maximum(trials.repair_time, 1e-300)))
+            search.move_items(urgency)
+    return search.best()
 
 
-def _rounded(key: Floats) -> Floats:
-    """So that rounding error, which depends on the unit of time, does not break ties."""
-    return np.asarray(np.round(np.log(np.maximum(key, 1e-300)), 6))
+def _order(key: Floats) -> Ints:
+    """Greatest first. Rounding error, which depends on the unit of time, breaks no tie."""
+    return np.argsort(-np.round(np.log(np.maximum(key, 1e-300)), 6), kind="stable")
 
 
-def _search_cuts(trials: ShopTrials, servers: int, ranks: int, key: Floats, finest: float) -> None:
-    """Pattern search on the shares of the load that lie below each cut."""
-    order = np.argsort(key, kind="stable")
-    share = trials.load[order] / trials.load.sum()
-    below = np.empty(len(key))
-    below[order] = np.round(np.cumsum(share) - share / 2, 9)
+class _Rankings:
+    """The rankings tried, each with its estimate and a charge for the ranks that it uses."""
 
-    def cost(cuts: list[float]) -> float:
-        return trials.cost(servers, (below[:, None] < np.array(cuts)).sum(axis=1))
+    def __init__(self, trials: ShopTrials, servers: int, ranks: int, stake: float) -> None:
+        self._trials, self._servers, self._stake = trials, servers, stake
+        self._ranks = min(ranks, len(trials.members))
+        self._tried: dict[bytes, Ranked] = {}
 
-    levels = np.unique(trials.rank)[1:]
-    cuts = [float(trials.load[trials.rank >= rank].sum() / trials.load.sum()) for rank in levels]
-    step, best = 0.08, cost(cuts)
-    while True:
-        while step >= finest and cuts:
-            nearby = (
-                [*cuts[:at], cuts[at] + move, *cuts[at + 1 :]]
-                for at in range(len(cuts))
-                for move in (-step, step)
-            )
-            found = next((other for other in nearby if cost(other) < best), None)
-            cuts, best, step = (found, cost(found), step) if found else (cuts, best, step / 2)
-        if len(cuts) >= ranks - 1:
-            return
-        edges = sorted([0.0, *cuts, 1.0])
-        gaps = pairwise(edges)
-        more = min(([*cuts, a + (b - a) * x] for a, b in gaps for x in (0.25, 0.55)), key=cost)
-        if cuts and cost(more) >= best:
-            return
-        cuts, best, step = more, cost(more), max(0.12, finest)
+    def best(self) -> list[Ranked]:
+        return sorted(self._tried.values(), key=lambda found: found[0])
 
+    def costs(self, rankings: Ints) -> Floats:
+        """Ranks may be any numbers from 0. With too many of them, a ranking costs infinity."""
+        used = np.zeros((len(rankings), rankings.max() + 1), dtype=np.int64)
+        np.put_along_axis(used, rankings, 1, axis=1)
+        rankings = np.take_along_axis(used.cumsum(axis=1), rankings, axis=1)
+        keys = [rank.tobytes() for rank in rankings]
+        allowed = np.flatnonzero(used.sum(axis=1) <= self._ranks).tolist()
+        if new := {keys[at]: at for at in allowed if keys[at] not in self._tried}:
+            fresh = rankings[list(new.values())]
+            more = fresh.max(axis=1) - 1
+            charge = self._stake * _RANK_MUST_SAVE * (more * (more - 1) / 2 + 1e-3 * more)
+            costs = self._trials.estimates(self._servers, fresh) + charge
+            self._tried.update(zip(new, zip(costs.tolist(), fresh, strict=True), strict=True))
+        return np.array([self._tried.get(key, (np.inf,))[0] for key in keys])
 
-def _move_items(trials: ShopTrials, servers: int, ranks: int, key: Floats) -> None:
-    """Move single items up or down a rank, those that look most out of place first."""
-    place = np.argsort(np.argsort(-key, kind="stable"))
-    rank, left = trials.best(servers)[0], _SINGLE_MOVES
-    while left > 0:
-        before = rank
-        moves = [
-            (step * (np.count_nonzero(rank <= rank[item] + min(step, 0)) - place[item]), item, step)
-            for item in range(len(rank))
-            for step in (-1, 1)
-        ]
-        for _, item, step in sorted(moves):
-            moved = rank.copy()
-            moved[item] += step
-            if left <= 0 or len(np.unique(moved)) > ranks:
-                continue
-            left -= 1
-            if trials.cost(servers, moved) < trials.cost(servers, rank):
-                rank = moved
-        if rank is before:
-            return
+    def search_cuts(self, order: Ints) -> None:
+        """Pattern search on the places in `order` at which a rank starts, adding one at a time."""
+        place, load = np.argsort(order), self._trials.load[order]
+        share = np.round(np.append(0, np.cumsum(load)) / load.sum(), 9)
+
+        def cheapest(options: list[list[int]]) -> tuple[float, list[int]]:
+            costs = self.costs((place[:, None] >= np.array(options)[:, None]).sum(axis=2))
+            return float(costs.min()), options[costs.argmin()]
+
+        def near(cut: int) -> list[int]:
+            found = np.searchsorted(share, share[cut] + _SHIFTS).tolist()
+            return sorted({min(max(at, 0), len(order)) for at in [*found, cut - 1, cut + 1]})
+
+        least, cuts = cheapest([[0]])[0], list[int]()
+        while len(cuts) < self._ranks - 1:
+            places = np.searchsorted(share, 1 - _NEW_CUTS).clip(1, len(order) - 1).tolist()
+            cost, cuts = cheapest([[*cuts, at] for at in places])
+            while True:
+                shifted = [
+                    [*cuts[:at], other, *cuts[at + 1 :]]
+                    for at, cut in enumerate(cuts)
+                    for other in near(cut)
+                ]
+                if (found := cheapest(shifted))[0] >= cost:
+                    break
+                cost, cuts = found
+            if cost >= least:
+                return
+            least = cost
+
+    def move_items(self, order: Ints) -> None:
+        """Move single items up or down a rank, those that look most out of place first.
+
+        The best moves are also tried together, and in pairs that leave the loads much the same.
+        """
+        count, place = len(order), np.argsort(order)
+        item, step = np.tile(np.arange(count), 2), np.repeat([-1, 1], count)
+        for _ in range(_PASSES):
+            least, rank = self.best()[0]
+            goes_to = rank[item] + step
+            edge = np.cumsum(np.bincount(rank))[np.minimum(rank[item], goes_to)]
+            fits = (rank.max() < self._ranks) | ((goes_to > 0) & (goes_to <= rank.max()))
+            chosen = np.argsort(step * (edge - place[item]), kind="stable")
+            chosen = chosen[fits[chosen]][:_SINGLE_MOVES]
+            moves = np.eye(count, dtype=np.int64)[item[chosen]] * step[chosen, None]
+            moves = moves[np.argsort(self.costs(rank + moves), kind="stable")]
+            up, down = (moves[moves.sum(axis=1) == way][:4] for way in (-1, 1))
+            swaps = (up[:, None] + down).reshape(-1, count)
+            self.costs(rank + np.vstack([moves[:6].cumsum(axis=0), swaps]))
+            if self.best()[0][0] >= least:
+                return

@@ -1,103 +1,117 @@
 """Quick estimates, in money, of other priorities or servers in one shop."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from metric.analysis.factors import reach_of
 from metric.errors import InputError
-from metric.pipelines.layout import starts
+from metric.pipelines.layout import starts, tasks
+from metric.ragged import runs
 from metric.threads import each
 from optimizer.marginal.stock import StockPlan
-from optimizer.shops.response import Responses, restock, tabulate
+from optimizer.shops.response import Responses, tabulate
+from optimizer.shops.restock import Groups, restock
+from optimizer.shops.screening import Screen
 from queues.runtime.arrays import Floats, Ints
-from queues.scenarios.congestion import Congestion
+
+_DELAYS, _DELAY_CHANCES = np.polynomial.laguerre.laggauss(6)
+"""Gauss–Laguerre points, which stand for an exponential delay."""
 
 
 class ShopTrials:
-    """One shop of a solution. Only differences between its costs mean anything."""
+    """One shop of a solution. Only differences between costs of one kind mean anything.
+
+    A cost is the stock bought plus the availability lost, with the shop's own items restocked.
+    """
 
     def __init__(self, solution: StockPlan, responses: Responses, shop: int) -> None:
         self._responses, self._shops = responses, solution.problem.shops
         self._poisson = solution.problem.goal.measure.shops == "poisson"
         self.shop, self.members = shop, self._shops.members[shop]
-        self.servers, self.rank = self._shops.in_force(solution.model.fleet, shop)
+        self.servers, rank = self._shops.in_force(solution.model.fleet, shop)
+        self.rank: Ints = np.unique(rank, return_inverse=True)[1] + 1
         self.price: Floats = responses.price[self.members]
         self.repair_time: Floats = self._shops.repair_time[self.members]
         self.arrival_rate: Floats = self._shops.arrival_rate[self.members]
         self.load: Floats = self.arrival_rate * self.repair_time
         self._awaiting = solution.evaluation.pipelines.awaiting
-        self._stock = solution.stock[self.members]
-        self._tried: dict[tuple[int, bytes], tuple[float, Ints]] = {}
+        self._stock, self._unit = solution.stock, 1e-10 * responses.worth[self.members[0]]
+        self._solved = solution.model.solved[shop]
+        self._tried: dict[tuple[int, bytes], float] = {}
+
+    def estimates(self, servers: int, rankings: Ints) -> Floats:
+        """[ranking]: by formula, which takes about a thousandth of the time of `cost`."""
+        groups, ranking = self._screen.groups(servers, rankings)
+        return self._rounded(np.bincount(ranking, self._restock(groups)[0]))
 
     def cost(self, servers: int, rank: Ints) -> float:
-        """Stock bought plus availability lost, with the shop's own items restocked."""
-        rank = np.unique(rank, return_inverse=True)[1] + 1
-        key = servers, rank.tobytes()
-        if key not in self._tried:
+        """With the shop solved. Ranks are numbered from 1, without gaps."""
+        if (key := (servers, rank.tobytes())) not in self._tried:
             try:
-                groups = self._shops.scenarios(self.shop, servers, rank, self._awaiting)
-                total = sum(self._restock(group)[0] for group in groups)
+                ranks = self._shops.scenarios(self.shop, servers, rank, self._awaiting)
             except InputError:
                 # A setting that cannot be solved is passed over; it must not end the search.
-                total = math.inf
-            self._tried[key] = float(f"{total:.9g}"), rank
-        return self._tried[key][0]
-
-    def best(self, servers: int) -> list[Ints]:
-        """The rankings tried with this many servers, cheapest first."""
-        tried = [found for key, found in self._tried.items() if key[0] == servers]
-        tried = [found for found in tried if found[0] < math.inf] or [(0.0, self.rank)]
-        return [rank for _, rank in sorted(tried, key=lambda found: found[0])]
+                return self._tried.setdefault(key, math.inf)
+            groups = (self._group(r.members, r.probability, r.mean, r.variance) for r in ranks)
+            total = np.sum([self._restock(group)[0] for group in groups])
+            self._tried[key] = float(self._rounded(total))
+        return self._tried[key]
 
     def regret(self) -> Floats:
         """[member]: what each would lose by waiting as the last rank does, against not at all."""
-        solved = self._shops.solve(self.shop, self.servers, self.rank, quick=True)
-        last = self.rank == self.rank.max()
-        delay = (solved.mean - self.load)[last].sum() / self.arrival_rate[last].sum()
+        last, everyone = self.rank == self.rank.max(), np.arange(len(self.members))
+        delay = (self._mean - self.load)[last].sum() / self.arrival_rate[last].sum()
         delay *= 2.5 if last.all() else 1.0
-        everyone = np.arange(len(self.members))
-        # Gauss–Laguerre points stand for an exponential delay.
-        times, chance = np.polynomial.laguerre.laggauss(6)
-        slow = self.load[:, None] + np.outer(self.arrival_rate * max(delay, 0), times)
-        quick = self.load[:, None].copy()
-        waiting = self._restock(Congestion(everyone, chance, slow, slow, slow), alone=True)[1]
-        return (
-            waiting
-            - self._restock(Congestion(everyone, np.ones(1), quick, quick, 0 * quick), alone=True)[
-                1
-            ]
+        slow = self.load[:, None] + np.outer(self.arrival_rate * max(delay, 0), _DELAYS)
+        waiting, prompt = (
+            self._restock(self._group(everyone, chance, mean, mean), alone=True)[1]
+            for chance, mean in ((_DELAY_CHANCES, slow), (np.ones(1), self.load[:, None]))
         )
+        return waiting - prompt
 
-    def _restock(self, group: Congestion, *, alone: bool = False) -> tuple[float, Floats]:
-        chance, mean, variance = group.probability, group.mean, group.variance
+    @cached_property
+    def _mean(self) -> Floats:
+        """[member]: its count in the shop at present."""
+        mean = self._solved.mean.copy()
+        if self.shop in self._shops.batches.pairs:
+            for rank in self._shops.scenarios(self.shop, self.servers, self.rank, self._awaiting):
+                mean[rank.members] = rank.mean @ rank.probability
+        return mean
+
+    @cached_property
+    def _screen(self) -> Screen:
+        queue = self._shops.queue(self.shop, self.servers, self.rank, ranked=True)
+        return Screen(queue, self.members, self.rank, self._mean)
+
+    def _rounded(self, cost: Floats) -> Floats:
+        """So that rounding error, which depends on the unit of time, decides nothing."""
+        return np.asarray(np.rint(cost / self._unit) * self._unit)
+
+    def _group(self, members: Ints, chance: Floats, mean: Floats, variance: Floats) -> Groups:
+        edges, scenarios = np.array([0, len(members)]), (chance[None], mean, variance)
+        return Groups(edges, self.members[members], *map(np.ascontiguousarray, scenarios))
+
+    def _restock(self, groups: Groups, *, alone: bool = False) -> tuple[Floats, Floats]:
         if self._poisson:
-            mean = variance = (mean @ chance)[:, None]
-            chance = np.ones(1)
-        cost = np.empty(len(group.members))
-        total = restock(
-            self._responses._replace(correlated=False) if alone else self._responses,
-            self.members[group.members],
-            chance,
-            mean,
-            variance,
-            self._stock[group.members],
-            cost,
-            np.empty((len(cost) + 1, len(chance))),
-            np.empty((2, int(mean.max() + 20 * np.sqrt(variance.max())) + 64)),
-        )
-        return total, cost
+            chance = groups.probability.repeat(np.diff(groups.start), axis=0)
+            mean, certain = (chance * groups.mean).sum(axis=1)[:, None], len(groups.probability)
+            groups = groups._replace(probability=np.ones((certain, 1)), mean=mean, variance=mean)
+        responses = self._responses._replace(correlated=False) if alone else self._responses
+        return restock(responses, groups, self._stock)
 
 
 def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
     """Tabulate how the plan responds to each of these shops' counts."""
-    search, solver, network = solution.search(), solution.problem.shops, solution.problem.network
-    shelves, model = search.shelves, search.model
+    solver, network = solution.problem.shops, solution.problem.network
+    search = solution.search(coarse=not solution.problem.small)
+    shelves, model = search.shelves, search.surrogate
     length = np.zeros(network.size, dtype=np.int64)
     worth, usual = np.ones(network.size), np.zeros(network.size)
     for shop in shops:
         members, mean = solver.members[shop], model.solved[shop].mean
-        served = np.unique(model.rows.terms.row[reach_of(network, model.rows, members).terms])
+        below = network.downstream.indices[runs(network.downstream.indptr, members)[1]]
+        served = np.unique(model.rows.terms.row[runs(model.rows.term_start, below)[1]])
         worth[members] = max(shelves.weight[served].sum(), 1e-9 * shelves.price[members].min())
         usual[members] = mean - shelves.stock[members]
         # Room for a wait of some twenty times the shop's mean, as a last rank can have.
@@ -125,5 +139,5 @@ def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
         nodes = trees[0] + np.flatnonzero(length[trees[0] : trees[-1]])
         tabulate(model.graph, shelves, responses, nodes, on_the_way, usual, model.work())
 
-    each(fill, search.tasks, network.size)
+    each(fill, tasks(network), network.size)
     return [ShopTrials(solution, responses, shop) for shop in shops]

@@ -14,7 +14,7 @@ from metric.pipelines.shortage import down_chance
 )
 def test_two_moments_pick_the_distribution(truth):
     out = np.empty(4000)
-    low, size = counts.from_moments(truth.mean(), truth.var(), out)
+    low, size = counts.from_moments(truth.mean(), truth.var(), counts.TINY, out)
     assert out[:size] == pytest.approx(truth.pmf(np.arange(low, low + size)), abs=1e-10)
 
 
@@ -24,7 +24,7 @@ def test_backorders_split_binomially(share, stock):
     pipeline = np.arange(100, 320)
     chance = stats.poisson.pmf(pipeline, 200)
     out, row = np.empty(600), np.empty(600)
-    low, size = counts.share_of_backorders(chance, 100 - stock, share, out, row)
+    low, size = counts.share_of_backorders(chance, 100 - stock, share, counts.TINY, out, row)
     owed = np.arange(low, low + size)[:, None]
     expected = stats.binom.pmf(owed, np.maximum(pipeline - stock, 0), share) @ chance
     assert expected.sum() == pytest.approx(1, abs=1e-10)
