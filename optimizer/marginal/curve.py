@@ -66,9 +66,16 @@ def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float
     enough = min(start / 8, 0.01) if small else start / 4
     points: list[tuple[Ints, float, float]] = []
     last, idle = solution.stock, 0
+    first_step, growth = (
+        (0.1, 1.0) if solution.problem.network.size <= 30 else (0.1, 1.12) if small else (0.4, 1.45)
+    )
     while prices.fleet < dearest if direction > 0 else prices.fleet > cheapest:
         # Large problems get few points, closest near the plan. Where nothing changes, hurry on.
-        step = 0.1 * (1 + idle // 8) if small else 0.3 * 1.3 ** (len(points) + idle)
+        step = (
+            first_step * growth ** len(points) * (1 + idle // 8)
+            if small
+            else first_step * growth ** (len(points) + idle)
+        )
         prices = replace(prices, fleet=prices.fleet * math.exp(direction * step))
         (search.settle if direction > 0 else search.descend)(prices.weight(search))
         idle += 1

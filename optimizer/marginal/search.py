@@ -19,9 +19,9 @@ from optimizer.marginal.moves import Shelves
 from optimizer.problem.goal import MARGIN, Goal, Limits
 from queues.runtime.arrays import Floats, Ints
 
-_COARSE_ERROR = 1e-4
+_COARSE_ERROR = 4e-4
 """The share of a shortfall that a coarse search may lose by cutting tails early."""
-_COARSEST = 1e-7
+_COARSEST = 3e-7
 _FREE = 1e-5
 """A free item is priced at this share of the cheapest other, so it stops where it stops helping."""
 

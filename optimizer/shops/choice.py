@@ -9,7 +9,7 @@ from metric.fleet.flow import servers_needed
 from metric.progress import Progress, silent
 from metric.threads import each
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
-from optimizer.shops.priorities import Ranked, propose
+from optimizer.shops.priorities import Ranked, propose, verify
 from optimizer.shops.trials import ShopTrials, shop_trials
 from queues.runtime.arrays import Floats, Ints
 
@@ -17,6 +17,7 @@ Setting = tuple[int, Ints]
 """A shop's servers, and its members' ranks."""
 
 _ROUNDS = 3
+_SOLVES = 1, 3, 3
 _FINALISTS = 4
 _FEW_SHOPS = 6
 _WORTH_PLANNING = 0.005
@@ -82,9 +83,12 @@ def choose_shops(
     if not shops:
         return start
     latest, rounds = start, _ROUNDS - (not problem.small) + variables.servers
+    proposals: dict[int, list[tuple[float, Setting]]] = {shop: [] for shop in shops}
     for done in range(rounds):
         progress("Choosing priorities", done / (rounds + 1))
-        proposals = _proposals(latest, variables, shops)
+        proposals = _proposals(
+            latest, variables, proposals, _SOLVES[min(done, 2)] if problem.small else 1
+        )
         settings = {shop: found[0][1] for shop, found in proposals.items()}
         before, latest = latest, try_settings(latest, settings, rough=True)
         if latest is before:
@@ -123,10 +127,13 @@ def try_settings(
 
 
 def _proposals(
-    solution: StockPlan, variables: DecisionVariables, shops: list[int]
+    solution: StockPlan,
+    variables: DecisionVariables,
+    earlier: dict[int, list[tuple[float, Setting]]],
+    solves: int,
 ) -> dict[int, list[tuple[float, Setting]]]:
     """For each shop: its best setting, and then its rivals with how much dearer they seem."""
-    fleet, problem = solution.model.fleet, solution.problem
+    fleet, problem, shops = solution.model.fleet, solution.problem, list(earlier)
 
     def for_shop(trials: ShopTrials) -> list[tuple[float, Setting]]:
         servers = trials.servers
@@ -141,13 +148,13 @@ def _proposals(
                 ):
                     servers += step
         found = _rankings(solution, variables, trials, servers)
-        least, first = found[0]
-        if trials.cost(servers, first) >= trials.cost(servers, trials.rank):
-            first = trials.rank
-        rivals = [
-            (cost - least, rank) for cost, rank in found[: _FINALISTS + 1] if (rank != first).any()
+        solved = [
+            rank for _, (had, rank) in earlier[trials.shop] if had == servers and problem.small
         ]
-        return [(excess, (servers, rank)) for excess, rank in [(0.0, first), *rivals]]
+        found = verify(
+            trials, servers, found, solved, solves, solution.cost / len(solution.model.solved)
+        )
+        return [(cost - found[0][0], (servers, rank)) for cost, rank in found]
 
     found = each(for_shop, shop_trials(solution, shops), problem.network.size)
     return dict(zip(shops, found, strict=True))

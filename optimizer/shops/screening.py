@@ -5,6 +5,7 @@ a rank share one delay, taken as a constant plus an exponential part that may be
 two moments. Given the delay they are independent.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,10 @@ from optimizer.shops.restock import Groups
 from queues.model.queue import Queue
 from queues.reduction.mean_value import mean_values
 from queues.runtime.arrays import Floats, Ints
+from queues.scenarios.congestion import Congestion
+
+Adjust = Callable[[Sequence[Congestion]], Sequence[Congestion]]
+"""A correction to the ranks of one ranking."""
 
 _EDGES = np.array([0.0, 0.7, 1.8, 3.3, 5.2, 7.5])
 """The exponential part is cut into bands at these multiples of its mean."""
@@ -26,23 +31,21 @@ _BAND_VARIANCE = np.append(0, _SQUARE / _CHANCE) - _BAND_MEAN**2
 
 
 class Screen:
-    """One shop, with its delays scaled to agree with the `mean` counts of its present ranking.
+    """One shop, with its delays scaled so that its present ranking has the `mean` counts, in sum.
 
-    That carries over what the formulas leave out, such as bursts and jobs that come in pairs.
+    That carries over what the formulas leave out, such as bursts.
     """
 
     def __init__(self, queue: Queue, nodes: Ints, rank: Ints, mean: Floats) -> None:
         self._queues, self._nodes = {queue.servers: queue}, nodes
         self._queue, self._load = queue, queue.arrival_rate * queue.mean_time
-        load, true, rough = (
-            np.bincount(rank - 1, each)
-            for each in (self._load, mean, mean_values(queue, rank).mean[0])
+        true, rough = (
+            max(counts.sum() - queue.load, 0) + 1e-3 * queue.load
+            for counts in (mean, mean_values(queue, rank).mean)
         )
-        slight = 0.003 * load
-        true, rough = (np.maximum(each - load, 0) + slight for each in (true, rough))
-        self._middle, self._scale = np.cumsum(load) - load / 2, np.log(true / rough)
+        self._scale = true / rough
 
-    def groups(self, servers: int, rankings: Ints) -> tuple[Groups, Ints]:
+    def groups(self, servers: int, rankings: Ints, adjust: Adjust | None) -> tuple[Groups, Ints]:
         """Every rank of `rankings[ranking, member]`, and the ranking that each belongs to."""
         if servers not in self._queues:
             self._queues[servers] = replace(self._queue, servers=servers)
@@ -57,16 +60,31 @@ class Screen:
 
         excess = found.rank_variance.take(order[first]) - np.add.reduceat(mean, first)
         scv = np.clip(excess / (np.add.reduceat(delayed, first) ** 2 + 1e-12), 0, 200)
-        probability, delay, delay_variance = _delay(scv)
-        own = np.maximum((variance - delayed**2 * scv[group]) / mean, 0.6)
+        chance, delay, delay_variance = _delay(scv)
+        own = np.maximum((variance - delayed**2 * scv[group]) / mean, 0.6)[:, None]
+        delay, delayed = delay[group], self._scale * delayed[:, None]
+        given = load[:, None] + delayed * delay
+        spread = own * given + delayed**2 * delay_variance[group]
+        groups = Groups(np.append(first, len(order)), self._nodes[member], chance, given, spread)
+        if adjust:
+            waiting = self._scale * found.waiting.take(order)[:, None] * delay
+            _adjust_each(groups, member, waiting, ranking, adjust)
+        return groups, ranking
 
-        rank_load = np.add.reduceat(load, first)
-        middle = np.cumsum(rank_load) - rank_load / 2 - ranking * self._load.sum()
-        delayed *= np.exp(np.interp(middle, self._middle, self._scale))[group]
-        given = load[:, None] + delayed[:, None] * delay[group]
-        spread = own[:, None] * given + delayed[:, None] ** 2 * delay_variance[group]
-        edges = np.append(first, len(order))
-        return Groups(edges, self._nodes[member], probability, given, spread), ranking
+
+def _adjust_each(
+    groups: Groups, member: Ints, waiting: Floats, ranking: Ints, adjust: Adjust
+) -> None:
+    """Change the groups' counts in place, one ranking at a time."""
+    for index in range(ranking[-1] + 1):
+        ranks = np.flatnonzero(ranking == index)
+        entries = [slice(*groups.start[group : group + 2]) for group in ranks]
+        plain = [
+            Congestion(member[at], chance, groups.mean[at], groups.variance[at], waiting[at])
+            for at, chance in zip(entries, groups.probability[ranks], strict=True)
+        ]
+        for at, rank in zip(entries, adjust(plain), strict=True):
+            groups.mean[at], groups.variance[at] = rank.mean, rank.variance
 
 
 def _delay(scv: Floats) -> tuple[Floats, Floats, Floats]:

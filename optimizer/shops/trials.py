@@ -1,7 +1,7 @@
 """Quick estimates, in money, of other priorities or servers in one shop."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,12 +37,18 @@ class ShopTrials:
         self.load: Floats = self.arrival_rate * self.repair_time
         self._awaiting = solution.evaluation.pipelines.awaiting
         self._stock, self._unit = solution.stock, 1e-10 * responses.worth[self.members[0]]
-        self._solved = solution.model.solved[shop]
+        self._mean = solution.model.solved[shop].mean
         self._tried: dict[tuple[int, bytes], float] = {}
 
-    def estimates(self, servers: int, rankings: Ints) -> Floats:
-        """[ranking]: by formula, which takes about a thousandth of the time of `cost`."""
-        groups, ranking = self._screen.groups(servers, rankings)
+    @property
+    def has_pairs(self) -> bool:
+        """Whether the shop repairs an assembly and a part of it."""
+        return self.shop in self._shops.batches.pairs
+
+    def estimates(self, servers: int, rankings: Ints, *, pairs: bool = False) -> Floats:
+        """[ranking]: by formula, in a small share of the time of `cost`. `pairs` allows for them."""
+        adjust = partial(self._shops.batches.adjusted, self.shop, servers, awaiting=self._awaiting)
+        groups, ranking = self._screen.groups(servers, rankings, adjust if pairs else None)
         return self._rounded(np.bincount(ranking, self._restock(groups)[0]))
 
     def cost(self, servers: int, rank: Ints) -> float:
@@ -69,15 +75,6 @@ class ShopTrials:
             for chance, mean in ((_DELAY_CHANCES, slow), (np.ones(1), self.load[:, None]))
         )
         return waiting - prompt
-
-    @cached_property
-    def _mean(self) -> Floats:
-        """[member]: its count in the shop at present."""
-        mean = self._solved.mean.copy()
-        if self.shop in self._shops.batches.pairs:
-            for rank in self._shops.scenarios(self.shop, self.servers, self.rank, self._awaiting):
-                mean[rank.members] = rank.mean @ rank.probability
-        return mean
 
     @cached_property
     def _screen(self) -> Screen:
