@@ -31,6 +31,7 @@ class BatchArrivals:
         # [assembly, part]: the chance that a repair of one starts a repair of the other.
         chance = links.data[here] * rate[below] / rate[above]
         causes = sparse.csr_array((chance, (above, below)), shape=links.shape)
+        causes.eliminate_zeros()
         self._paths = _Paths(causes)
         chains = self._paths.chains
         shop = np.full(network.size, -1)

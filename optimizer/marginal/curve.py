@@ -11,6 +11,9 @@ from optimizer.marginal.shadow_prices import price_range, shortfall
 from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Ints
 
+_DOUBLING_NODES, _MOST_GROWTH = 800, 0.14
+"""Steps grow the faster, the more each point costs to evaluate."""
+
 
 @dataclass(frozen=True, eq=False)
 class CurvePoint:
@@ -57,7 +60,7 @@ def curve(solution: StockPlan) -> list[CurvePoint]:
 def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float]]:
     """Raise or lower the price of availability until the curve has nothing more to show."""
     small = solution.problem.small
-    search = solution.search(coarse=not small)
+    search = solution.search(coarse=True)
     cheapest, dearest = price_range(search)
     measure, prices = search.model.measure, solution.prices
     if direction < 0:
@@ -66,23 +69,18 @@ def _trace(solution: StockPlan, direction: int) -> list[tuple[Ints, float, float
     enough = min(start / 8, 0.01) if small else start / 4
     points: list[tuple[Ints, float, float]] = []
     last, idle = solution.stock, 0
-    first_step, growth = (
-        (0.1, 1.0) if solution.problem.network.size <= 30 else (0.1, 1.12) if small else (0.4, 1.45)
-    )
+    growth = 1 + min(solution.problem.network.size / _DOUBLING_NODES, _MOST_GROWTH)
     while prices.fleet < dearest if direction > 0 else prices.fleet > cheapest:
-        # Large problems get few points, closest near the plan. Where nothing changes, hurry on.
-        step = (
-            first_step * growth ** len(points) * (1 + idle // 8)
-            if small
-            else first_step * growth ** (len(points) + idle)
-        )
+        # Points are closest near the plan. Where nothing changes, hurry on.
+        step = 0.1 * growth ** len(points) * (1 + idle // 8)
+        step = step if small else 0.4 * 1.5 ** (len(points) + idle)
         prices = replace(prices, fleet=prices.fleet * math.exp(direction * step))
         (search.settle if direction > 0 else search.descend)(prices.weight(search))
         idle += 1
         if np.array_equal(search.stock, last):
             continue
         last, idle = search.stock, 0
-        points.append((last, search.cost, search.calibrate(rough=True).level))
+        points.append((last, search.cost, search.calibrate(rough=not small).level))
         if direction > 0 and shortfall(measure, points[-1][2]) < enough:
             break
         if direction < 0 and not small and search.cost < 0.03 * solution.cost:

@@ -22,6 +22,8 @@ from queues.runtime.arrays import Floats, Ints
 _COARSE_ERROR = 4e-4
 """The share of a shortfall that a coarse search may lose by cutting tails early."""
 _COARSEST = 3e-7
+_COARSE_FROM = 60
+"""Nodes. With fewer, the distributions take next to none of the time."""
 _FREE = 1e-5
 """A free item is priced at this share of the cheapest other, so it stops where it stops helping."""
 
@@ -58,7 +60,7 @@ class Search:
             weight=np.zeros(self.rows.size),
         )
         self.offset: Floats = self.rows.base
-        self._coarse, self.surrogate = coarse, model
+        self._coarse, self.surrogate = coarse and network.size >= _COARSE_FROM, model
         """The model, with the tails that the search works with."""
         self._cut_tails(goal.target)
         self.richer = stock

@@ -17,7 +17,8 @@ from queues.runtime.arrays import Ints
 
 _SMALL = 3_000
 """Links between nodes, or five times the nodes, up to which whole searches can be repeated."""
-_PERTURBATION_EFFORT = 3e6
+_PERTURBATION_EFFORT = 6e5
+_LOCAL_SEARCH_EFFORT = 6e6
 _TRIMMING_ROUNDS = 5
 
 
@@ -104,11 +105,11 @@ def choose_stock(
     goal, network = problem.goal, problem.network
     same = start is not None and start.model.fleet is fleet
     if start and same:
-        search = start.posed_as(problem).search(coarse=not problem.small)
+        search = start.posed_as(problem).search(coarse=True)
     else:
         stock = start.stock if start else network.held(problem.limits.table)
         model = Model(fleet, problem.shops, goal.measure)
-        search = Search(model, goal, problem.limits, stock, coarse=not problem.small)
+        search = Search(model, goal, problem.limits, stock, coarse=True)
     near = start is not None and (start.problem.goal is goal or not problem.small) and not rough
     prices = start.prices if start else first_prices(search)
     if not network.size:
@@ -141,7 +142,7 @@ def local_search(solution: StockPlan) -> StockPlan:
     """Exchange steps again, with more effort than every candidate can be given."""
     search = solution.search()
     return better(
-        solution, _finish(solution.problem, search, solution.prices, 10 * _PERTURBATION_EFFORT)
+        solution, _finish(solution.problem, search, solution.prices, _LOCAL_SEARCH_EFFORT)
     )
 
 

@@ -9,18 +9,23 @@ from metric.fleet.flow import servers_needed
 from metric.progress import Progress, silent
 from metric.threads import each
 from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
-from optimizer.shops.priorities import Ranked, propose, verify
+from optimizer.shops.priorities import propose
+from optimizer.shops.proposals import Proposal, Proposals, best_servers, proposals
 from optimizer.shops.trials import ShopTrials, shop_trials
 from queues.runtime.arrays import Floats, Ints
 
 Setting = tuple[int, Ints]
 """A shop's servers, and its members' ranks."""
 
-_ROUNDS = 3
-_SOLVES = 1, 3, 3
-_FINALISTS = 4
+_SOLVES = (1, 3, 3)
+"""By round, in a small problem: the most rankings of each shop that are solved."""
+_SOLVES_IF_LARGE = (1, 1)
+_FINALIST_NODES = 250
+"""The finalists, times the nodes: whole spares matter most where there are few."""
+_FINALISTS = (2, 10)
 _FEW_SHOPS = 6
 _WORTH_PLANNING = 0.005
+"""A server's saving below this share of the cost would be lost in the rounding of spares."""
 
 
 @dataclass(frozen=True)
@@ -82,34 +87,60 @@ def choose_shops(
     ]
     if not shops:
         return start
-    latest, rounds = start, _ROUNDS - (not problem.small) + variables.servers
-    proposals: dict[int, list[tuple[float, Setting]]] = {shop: [] for shop in shops}
-    for done in range(rounds):
-        progress("Choosing priorities", done / (rounds + 1))
-        proposals = _proposals(
-            latest, variables, proposals, _SOLVES[min(done, 2)] if problem.small else 1
-        )
-        settings = {shop: found[0][1] for shop, found in proposals.items()}
+    rounds = _SOLVES if problem.small else _SOLVES_IF_LARGE
+    rounds += rounds[-1:] * variables.servers
+    latest, found = start, {shop: (list[Proposal](), list[Proposal]()) for shop in shops}
+    for done, solves in enumerate(rounds):
+        progress("Choosing priorities", done / (len(rounds) + 1))
+        earlier = {shop: solved if problem.small else [] for shop, (solved, _) in found.items()}
+        found = _proposals(latest, variables, earlier, solves)
+        settings = {shop: solved[0][1:] for shop, (solved, _) in found.items()}
         before, latest = latest, try_settings(latest, settings, rough=True)
         if latest is before:
             break
-    progress("Choosing stock", rounds / (rounds + 1))
+    progress("Choosing stock", len(rounds) / (len(rounds) + 1))
     best = start
     if latest is not start:
         best = better(start, choose_stock(problem, latest.model.fleet, latest))
     if not problem.small:
         return best
-    # Estimates ignore that spares come whole, so the nearest rivals are each tried in full.
-    rivals = [
-        (excess, shop, setting)
-        for shop, found in proposals.items()
-        for excess, setting in found[1:]
-    ]
-    for _, shop, setting in sorted(rivals, key=lambda rival: rival[0])[:_FINALISTS]:
-        best = better(best, try_settings(best, {shop: setting}))
+    best = _try_finalists(best, found)
     if variables.servers:
         best = _step_servers(best, variables, shops)
     return start if best is start else local_search(best)
+
+
+def _proposals(
+    solution: StockPlan,
+    variables: DecisionVariables,
+    earlier: dict[int, list[Proposal]],
+    solves: int,
+) -> dict[int, Proposals]:
+    fleet, problem = solution.model.fleet, solution.problem
+
+    def for_shop(trials: ShopTrials) -> Proposals:
+        shop, servers = trials.shop, trials.servers
+        ranks = variables.ranks(fleet, shop)
+        if variables.may_buy(fleet, shop):
+            price = fleet.shops[shop].server_cost or 0.0
+            servers = best_servers(trials, ranks, price, _fewest(problem, fleet, shop))
+        return proposals(trials, servers, ranks, earlier[shop], solves)
+
+    found = each(for_shop, shop_trials(solution, list(earlier)), problem.network.size)
+    return dict(zip(earlier, found, strict=True))
+
+
+def _try_finalists(best: StockPlan, found: dict[int, Proposals]) -> StockPlan:
+    """Estimates ignore that spares come whole, so the nearest rivals are each tried in full."""
+    count = int(np.clip(_FINALIST_NODES // best.problem.network.size, *_FINALISTS))
+    rivals = [
+        (rival, shop)
+        for shop, (solved, unsolved) in found.items()
+        for rival in (*solved[1:], *unsolved[: count - _FINALISTS[0]])
+    ]
+    for rival, shop in sorted(rivals, key=lambda each: each[0].excess)[:count]:
+        best = better(best, try_settings(best, {shop: rival[1:]}))
+    return best
 
 
 def try_settings(
@@ -124,50 +155,6 @@ def try_settings(
                 problem, with_settings(problem, fleet, settings), start, rough=rough
             )
     return start
-
-
-def _proposals(
-    solution: StockPlan,
-    variables: DecisionVariables,
-    earlier: dict[int, list[tuple[float, Setting]]],
-    solves: int,
-) -> dict[int, list[tuple[float, Setting]]]:
-    """For each shop: its best setting, and then its rivals with how much dearer they seem."""
-    fleet, problem, shops = solution.model.fleet, solution.problem, list(earlier)
-
-    def for_shop(trials: ShopTrials) -> list[tuple[float, Setting]]:
-        servers = trials.servers
-        if variables.may_buy(fleet, trials.shop):
-            price = fleet.shops[trials.shop].server_cost or 0.0
-            rank = _rankings(solution, variables, trials, servers)[0][1]
-            # A free server is still not added for nothing.
-            price = max(price, 1e-3 * float(trials.price.min()))
-            for step in (1, -1):
-                while servers + step >= _fewest(problem, fleet, trials.shop) and (
-                    trials.cost(servers + step, rank) + step * price < trials.cost(servers, rank)
-                ):
-                    servers += step
-        found = _rankings(solution, variables, trials, servers)
-        solved = [
-            rank for _, (had, rank) in earlier[trials.shop] if had == servers and problem.small
-        ]
-        found = verify(
-            trials, servers, found, solved, solves, solution.cost / len(solution.model.solved)
-        )
-        return [(cost - found[0][0], (servers, rank)) for cost, rank in found]
-
-    found = each(for_shop, shop_trials(solution, shops), problem.network.size)
-    return dict(zip(shops, found, strict=True))
-
-
-def _rankings(
-    solution: StockPlan, variables: DecisionVariables, trials: ShopTrials, servers: int
-) -> list[Ranked]:
-    ranks = variables.ranks(solution.model.fleet, trials.shop)
-    if ranks == 1 or len(trials.members) == 1:
-        return [(0.0, trials.rank)]
-    stake = solution.cost / len(solution.model.solved)
-    return propose(trials, servers, ranks, stake, thorough=solution.problem.small)
 
 
 def _fewest(problem: Problem, fleet: Fleet, shop: int) -> int:
@@ -195,7 +182,7 @@ def _with_step(start: StockPlan, variables: DecisionVariables, shop: int, step: 
     found = try_settings(start, {shop: (servers + step, rank)})
     if variables.ranks(fleet, shop) > 1 and len(rank) > 1:
         trials = shop_trials(found, [shop])[0]
-        for _, other in _rankings(found, variables, trials, trials.servers)[:2]:
+        for _, other in propose(trials, trials.servers, variables.ranks(fleet, shop))[:2]:
             found = better(found, try_settings(found, {shop: (trials.servers, other)}))
     return found
 
@@ -214,7 +201,8 @@ def server_savings(solution: StockPlan, variables: DecisionVariables) -> dict[in
         )
         saving = max(now - then, 0.0)
         if problem.small and len(shops) <= _FEW_SHOPS and saving > _WORTH_PLANNING * solution.cost:
-            rank = _rankings(solution, variables, trials, trials.servers + 1)[0][1]
+            ranks = variables.ranks(solution.model.fleet, trials.shop)
+            rank = propose(trials, trials.servers + 1, ranks)[0][1]
             other = try_settings(solution, {trials.shop: (trials.servers + 1, rank)})
             price = solution.model.fleet.shops[trials.shop].server_cost or 0.0
             saving = max(solution.cost - other.cost + price, 0.0) if other.allowed else 0.0

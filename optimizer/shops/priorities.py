@@ -11,15 +11,14 @@ from queues.runtime.arrays import Floats, Ints
 Ranked = tuple[float, Ints]
 """A ranking, after its estimated cost."""
 
+NO_GAIN = 2e-4
+"""A share of a shop's stake that is not worth searching on for."""
+_RANK_MUST_SAVE = 3e-4
+"""The share of it that a third rank must save. A fourth must save twice that, and so on."""
 _ALL_ASSIGNMENTS = 128
 _SINGLE_MOVES = 48
 _SHORTLIST = 10
 _PASSES = 5
-_NEAR = 0.05
-_DOUBT = 0.01
-_NO_GAIN = 2e-4
-_RANK_MUST_SAVE = 3e-4
-"""The share of the money at stake that a third rank must save. A fourth must save twice that."""
 _NEW_CUTS = np.array([0.08, 0.17, 0.27, 0.38, 0.5, 0.64, 0.8])
 _SHIFTS = np.array([-0.07, -0.03, -0.01, 0.01, 0.03, 0.07])
 """Both are shares of the shop's load."""
@@ -34,73 +33,32 @@ def assignments(items: int, ranks: int, most: int) -> Iterator[Ints]:
                 yield np.array(rank)
 
 
-def propose(
-    trials: ShopTrials, servers: int, ranks: int, stake: float, *, thorough: bool
-) -> list[Ranked]:
-    """Promising rankings, best first. `stake` is the money that this shop answers for.
+def propose(trials: ShopTrials, servers: int, ranks: int) -> list[Ranked]:
+    """Promising rankings, best first.
 
     Items are sorted by what their waiting costs per unit of work (the cμ rule of Cox and Smith,
-    1961), the cuts between ranks are searched, and then single items are moved.
+    1961), and the cuts between ranks are searched. In a small problem single items are then moved.
     """
-    search, count = _Rankings(trials, servers, ranks, stake), len(trials.members)
-    every = list(assignments(count, ranks, _ALL_ASSIGNMENTS))
+    if (ranks := min(ranks, len(trials.members))) == 1:
+        return [(0.0, trials.rank)]
+    search = _Rankings(trials, servers, ranks, pairs=False)
+    every = list(assignments(len(trials.members), ranks, _ALL_ASSIGNMENTS))
     search.costs(np.array([trials.rank, np.ones_like(trials.rank), *every]))
     urgency = _order(trials.regret() / np.maximum(trials.load, 1e-300))
     if not every:
         search.search_cuts(urgency)
-    if thorough and not every:
+    if trials.small and not every:
         search.search_cuts(_order(trials.price / np.maximum(trials.repair_time, 1e-300)))
         search.move_items(urgency)
-    if thorough and trials.has_pairs:
-        plain, search = search, _Rankings(trials, servers, ranks, stake, pairs=True)
+    if trials.small and trials.has_pairs:
+        plain, search = search, _Rankings(trials, servers, ranks, pairs=True)
         search.costs(np.array([trials.rank, *(rank for _, rank in plain.best()[:_SHORTLIST])]))
         search.move_items(urgency, plain)
     return search.best()
 
 
-def verify(
-    trials: ShopTrials,
-    servers: int,
-    proposed: list[Ranked],
-    solved: list[Ints],
-    solves: int,
-    stake: float,
-) -> list[Ranked]:
-    """Rankings with the cost that solving the shop gives them, best first.
-
-    Those `solved` before cost little. Then up to `solves` of the `proposed` are taken, each the one
-    that could be cheapest if the formula's error changes with the load that is moved no faster
-    than has been seen (the rule of Shubert, 1972).
-    """
-    estimate, rankings = (np.array(column) for column in zip(*proposed, strict=True))
-    share, found = trials.load / trials.load.sum(), {}
-    errors, distances, places = [], [], []
-
-    def check(rank: Ints) -> None:
-        cost = trials.cost(servers, rank) + float(_charge(stake, rank.max()))
-        distance = np.abs(rankings - rank) @ share
-        if rank.tobytes() not in found and distance.min() == 0:
-            places.append(distance.argmin())
-            errors.append(cost - estimate[places[-1]] if cost < np.inf else 0.0)
-            distances.append(distance)
-        found[rank.tobytes()] = cost, rank
-
-    for rank in (trials.rank, *solved):
-        check(rank)
-    for _ in range(solves):
-        error, apart = np.array(errors), np.array(distances)
-        slope = (np.abs(error[:, None] - error) / (apart[:, places] + _NEAR)).max()
-        hope = estimate + (error[:, None] - slope * apart).max(axis=0)
-        hope[places] = np.inf
-        least = min(cost for cost, _ in found.values())
-        if hope.min() > least + stake * (_DOUBT if len(places) == 1 else -_NO_GAIN):
-            break
-        check(rankings[np.rint(hope / (1e-9 * stake + 1e-300)).argmin()])
-    return sorted(found.values(), key=lambda each: each[0])
-
-
-def _charge(stake: float, ranks: Ints) -> Floats:
-    """What using this many ranks must save."""
+def charge(stake: float, ranks: Ints) -> Floats:
+    """What using this many ranks must save. Each one more is harder to run, and to solve."""
     return np.asarray(stake * _RANK_MUST_SAVE * (ranks - 1) * ((ranks - 2) / 2 + 1e-3))
 
 
@@ -112,12 +70,8 @@ def _order(key: Floats) -> Ints:
 class _Rankings:
     """The rankings tried, each with its estimate and a charge for the ranks that it uses."""
 
-    def __init__(
-        self, trials: ShopTrials, servers: int, ranks: int, stake: float, *, pairs: bool = False
-    ) -> None:
-        self._pairs = pairs
-        self._trials, self._servers, self._stake = trials, servers, stake
-        self._ranks = min(ranks, len(trials.members))
+    def __init__(self, trials: ShopTrials, servers: int, ranks: int, *, pairs: bool) -> None:
+        self._trials, self._servers, self._ranks, self._pairs = trials, servers, ranks, pairs
         self._tried: dict[bytes, Ranked] = {}
 
     def best(self) -> list[Ranked]:
@@ -133,7 +87,7 @@ class _Rankings:
         if new := {keys[at]: at for at in allowed if keys[at] not in self._tried}:
             fresh = rankings[list(new.values())]
             costs = self._trials.estimates(self._servers, fresh, pairs=self._pairs)
-            costs += _charge(self._stake, fresh.max(axis=1))
+            costs += charge(self._trials.stake, fresh.max(axis=1))
             self._tried.update(zip(new, zip(costs.tolist(), fresh, strict=True), strict=True))
         return np.array([self._tried.get(key, (np.inf,))[0] for key in keys])
 
@@ -171,6 +125,7 @@ class _Rankings:
         """Move single items up or down a rank, those that look most out of place first.
 
         The best moves are also tried together, and in pairs that leave the loads much the same.
+        Only those are tried that a `quicker` estimate likes best, if one is given.
         """
         count, place = len(order), np.argsort(order)
         item, step = np.tile(np.arange(count), 2), np.repeat([-1, 1], count)
@@ -189,5 +144,5 @@ class _Rankings:
             up, down = (moves[moves.sum(axis=1) == way][:few] for way in (-1, 1))
             swaps = (up[:, None] + down).reshape(-1, count)
             self.costs(rank + np.vstack([moves[: few + 1].cumsum(axis=0), swaps]))
-            if self.best()[0][0] >= least - _NO_GAIN * self._stake:
+            if self.best()[0][0] >= least - NO_GAIN * self._trials.stake:
                 return

@@ -37,6 +37,9 @@ class ShopTrials:
         self.load: Floats = self.arrival_rate * self.repair_time
         self._awaiting = solution.evaluation.pipelines.awaiting
         self._stock, self._unit = solution.stock, 1e-10 * responses.worth[self.members[0]]
+        self.small = solution.problem.small
+        self.stake = max(solution.cost / len(solution.model.solved), float(self.price.min()))
+        """The money that this shop answers for."""
         self._mean = solution.model.solved[shop].mean
         self._tried: dict[tuple[int, bytes], float] = {}
 
@@ -101,7 +104,7 @@ class ShopTrials:
 def shop_trials(solution: StockPlan, shops: list[int]) -> list[ShopTrials]:
     """Tabulate how the plan responds to each of these shops' counts."""
     solver, network = solution.problem.shops, solution.problem.network
-    search = solution.search(coarse=not solution.problem.small)
+    search = solution.search(coarse=True)
     shelves, model = search.shelves, search.surrogate
     length = np.zeros(network.size, dtype=np.int64)
     worth, usual = np.ones(network.size), np.zeros(network.size)
