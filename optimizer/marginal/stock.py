@@ -13,7 +13,7 @@ from optimizer.marginal.descent import DEEP, WIDE
 from optimizer.marginal.search import Search
 from optimizer.marginal.shadow_prices import ShadowPrices, first_prices, meet, shortfall
 from optimizer.problem.goal import Goal, Limits
-from queues.runtime.arrays import Ints
+from queues.runtime.arrays import Floats, Ints
 
 _SMALL = 3_000
 """Links between nodes, or five times the nodes, up to which whole searches can be repeated."""
@@ -110,11 +110,10 @@ def choose_stock(
         stock = start.stock if start else network.held(problem.limits.table)
         model = Model(fleet, problem.shops, goal.measure)
         search = Search(model, goal, problem.limits, stock, coarse=True)
-    near = start is not None and (start.problem.goal is goal or not problem.small) and not rough
     prices = start.prices if start else first_prices(search)
     if not network.size:
         return _evaluated(problem, search, prices)
-    for _ in range(0 if same and near else 4):
+    for _ in range(0 if same and not (problem.small or rough) else 4):
         prices = meet(search, prices)
         promised = shortfall(goal.measure, search.level)
         found = _evaluated(problem, search, prices, rough=True)
@@ -136,6 +135,21 @@ def choose_stock(
         search.calibrate()
         best = better(best, _finish(problem, search, prices, _PERTURBATION_EFFORT))
     return best
+
+
+def at_same_prices(start: StockPlan, fleet: Fleet, weight: Floats) -> tuple[float, StockPlan]:
+    """The least Lagrangian of a fleet, when a row's value is worth `weight`, and a rough plan.
+
+    Fleets compare by it as if spares could be divided, without the luck of how the last one fits.
+    """
+    problem, same = start.problem, fleet is start.model.fleet
+    model = start.model if same else Model(fleet, problem.shops, problem.goal.measure)
+    search = Search(model, problem.goal, problem.limits, start.stock, coarse=True)
+    search.shelves.weight[:] = weight
+    search.calibrate(start.evaluation if same else None, rough=True)
+    search.settle(weight, WIDE)
+    found = _evaluated(problem, search, start.prices, rough=True)
+    return found.cost - float(weight @ found.evaluation.row_value), found
 
 
 def local_search(solution: StockPlan) -> StockPlan:

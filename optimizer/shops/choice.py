@@ -8,7 +8,14 @@ from metric.fleet.fleet import Fleet
 from metric.fleet.flow import servers_needed
 from metric.progress import Progress, silent
 from metric.threads import each
-from optimizer.marginal.stock import Problem, StockPlan, better, choose_stock, local_search
+from optimizer.marginal.stock import (
+    Problem,
+    StockPlan,
+    at_same_prices,
+    better,
+    choose_stock,
+    local_search,
+)
 from optimizer.shops.priorities import propose
 from optimizer.shops.proposals import Proposal, Proposals, best_servers, proposals
 from optimizer.shops.trials import ShopTrials, shop_trials
@@ -20,9 +27,9 @@ Setting = tuple[int, Ints]
 _SOLVES = (1, 3, 3)
 """By round, in a small problem: the most rankings of each shop that are solved."""
 _SOLVES_IF_LARGE = (1, 1)
-_FINALIST_NODES = 250
-"""The finalists, times the nodes: whole spares matter most where there are few."""
-_FINALISTS = (2, 10)
+_FINALISTS = 4
+_FEW_NODES, _FINALISTS_IF_FEW = 30, 10
+"""Among few nodes, how the last spares fit matters as much as the ranking."""
 _FEW_SHOPS = 6
 _WORTH_PLANNING = 0.005
 """A server's saving below this share of the cost would be lost in the rounding of spares."""
@@ -94,17 +101,23 @@ def choose_shops(
         progress("Choosing priorities", done / (len(rounds) + 1))
         earlier = {shop: solved if problem.small else [] for shop, (solved, _) in found.items()}
         found = _proposals(latest, variables, earlier, solves)
-        settings = {shop: solved[0][1:] for shop, (solved, _) in found.items()}
+        settings = {
+            shop: (solved[0].servers, solved[0].rank) for shop, (solved, _) in found.items()
+        }
         before, latest = latest, try_settings(latest, settings, rough=True)
         if latest is before:
             break
     progress("Choosing stock", len(rounds) / (len(rounds) + 1))
+    few = problem.network.size <= _FEW_NODES
+    if problem.small and not few:
+        latest = _best_at_same_prices(latest, _finalists(found, _FINALISTS, unsolved=False))
     best = start
-    if latest is not start:
+    if latest.model is not start.model:
         best = better(start, choose_stock(problem, latest.model.fleet, latest))
     if not problem.small:
         return best
-    best = _try_finalists(best, found)
+    for settings in _finalists(found, _FINALISTS_IF_FEW, unsolved=True) if few else ():
+        best = better(best, try_settings(best, settings))
     if variables.servers:
         best = _step_servers(best, variables, shops)
     return start if best is start else local_search(best)
@@ -130,17 +143,31 @@ def _proposals(
     return dict(zip(earlier, found, strict=True))
 
 
-def _try_finalists(best: StockPlan, found: dict[int, Proposals]) -> StockPlan:
-    """Estimates ignore that spares come whole, so the nearest rivals are each tried in full."""
-    count = int(np.clip(_FINALIST_NODES // best.problem.network.size, *_FINALISTS))
+def _finalists(
+    found: dict[int, Proposals], count: int, *, unsolved: bool
+) -> list[dict[int, Setting]]:
+    """The nearest rivals to the shops' best, each a change of one shop."""
     rivals = [
-        (rival, shop)
-        for shop, (solved, unsolved) in found.items()
-        for rival in (*solved[1:], *unsolved[: count - _FINALISTS[0]])
+        (rival.excess, {shop: (rival.servers, rival.rank)})
+        for shop, (solved, others) in found.items()
+        for rival in (*solved[1:], *others[: count * unsolved])
+        if rival.excess < np.inf
     ]
-    for rival, shop in sorted(rivals, key=lambda each: each[0].excess)[:count]:
-        best = better(best, try_settings(best, {shop: rival[1:]}))
-    return best
+    return [settings for _, settings in sorted(rivals, key=lambda rival: rival[0])[:count]]
+
+
+def _best_at_same_prices(plan: StockPlan, finalists: list[dict[int, Setting]]) -> StockPlan:
+    """A shop's trials restock only its own items. Here the whole network answers."""
+    if not finalists:
+        return plan
+    weight = plan.search(coarse=True).shelves.weight
+    least, plan = at_same_prices(plan, plan.model.fleet, weight)
+    for settings in finalists:
+        fleet = with_settings(plan.problem, plan.model.fleet, settings)
+        cost, rival = at_same_prices(plan, fleet, weight)
+        if cost < least - 1e-7 * plan.cost:
+            least, plan = cost, rival
+    return plan
 
 
 def try_settings(

@@ -49,7 +49,7 @@ class ShopTrials:
         return self.shop in self._shops.batches.pairs
 
     def estimates(self, servers: int, rankings: Ints, *, pairs: bool = False) -> Floats:
-        """[ranking]: by formula, in a small share of the time of `cost`. `pairs` allows for them."""
+        """[ranking]: by formula, in a fraction of the time of `cost`. `pairs` allows for them."""
         adjust = partial(self._shops.batches.adjusted, self.shop, servers, awaiting=self._awaiting)
         groups, ranking = self._screen.groups(servers, rankings, adjust if pairs else None)
         return self._rounded(np.bincount(ranking, self._restock(groups)[0]))
