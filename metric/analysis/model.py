@@ -237,13 +237,13 @@ class Model:
 
         def vary(factor: Factor) -> tuple[Floats, Floats, Floats]:
             if not hasattr(mine, "scratch"):
-                windows = (tree_distributions(graph, self.network) for _ in range(2))
-                mine.scratch = Scratch(*windows, stock.copy(), np.full_like(stock, ENDLESS))
+                steady, varied = (tree_distributions(graph, self.network) for _ in range(2))
+                mine.scratch = Scratch(steady, varied, stock.copy(), np.full_like(stock, ENDLESS))
             reach, scenarios = factor.reach, len(factor.probability)
             value = np.empty((scenarios, len(reach.terms)))
             statistics = np.empty((scenarios, len(reach.nodes), columns))
-            varied = reach.nodes, reach.tree_start, factor.first_component, value, statistics
-            propagation.vary(graph, components, local, mixed, mine.scratch, *varied, self.work())
+            part = reach.nodes, reach.tree_start, factor.first_component, value, statistics
+            propagation.vary(graph, components, local, mixed, mine.scratch, *part, self.work())
             return (
                 (factor.term_probability * self._linear(value, reach.terms)).sum(axis=0),
                 (factor.probability[:, :, None] * statistics).sum(axis=0),

@@ -129,7 +129,8 @@ class _Paths:
 
     def through_first(self, weight: Floats) -> Floats:
         """With each path weighted by the first node below the assembly."""
-        return self._direct * weight[self._part] + self._longer(weight, self.chains.data)
+        longer = self._longer(weight, self.chains.data)
+        return np.asarray(self._direct * weight[self._part] + longer)
 
     def through_all(self, weight: Floats) -> Floats:
         """With each path weighted by every node between its ends."""

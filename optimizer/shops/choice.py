@@ -94,7 +94,7 @@ def choose_shops(
     ]
     if not shops:
         return start
-    rounds = _SOLVES if problem.small else _SOLVES_IF_LARGE
+    rounds = list(_SOLVES if problem.small else _SOLVES_IF_LARGE)
     rounds += rounds[-1:] * variables.servers
     latest, found = start, {shop: (list[Proposal](), list[Proposal]()) for shop in shops}
     for done, solves in enumerate(rounds):

@@ -13,7 +13,7 @@ Ranked = tuple[float, Ints]
 
 NO_GAIN = 2e-4
 """A share of a shop's stake that is not worth searching on for."""
-_RANK_MUST_SAVE = 3e-4
+_RANK_MUST_SAVE = 2e-4
 """The share of it that a third rank must save. A fourth must save twice that, and so on."""
 _ALL_ASSIGNMENTS = 128
 _SINGLE_MOVES = 48

@@ -42,7 +42,7 @@ class _Scratch(NamedTuple):
     """[scenario]: its chance, times the chance that no item is short in it."""
     up: Floats
     """[entry, scenario]: each item's factor in that."""
-    count: Floats
+    chance: Floats
     """[scenario, cell]: one item's distributions, with their `low` and `size`."""
     low: Ints
     size: Ints
@@ -56,7 +56,7 @@ def restock(responses: Responses, groups: Groups, stock: Ints) -> tuple[Floats, 
     scratch = _Scratch(
         odds=np.empty(scenarios),
         up=np.ones_like(groups.mean),
-        count=np.empty((scenarios, cells)),
+        chance=np.empty((scenarios, cells)),
         low=np.empty(scenarios, dtype=np.int64),
         size=np.empty(scenarios, dtype=np.int64),
         mixture=np.empty(cells),
@@ -100,7 +100,7 @@ def _mix(groups: Groups, entry: int, scratch: _Scratch) -> int:
         total += odds[scenario]
     for scenario in range(len(odds)):
         mean, variance = groups.mean[entry, scenario], groups.variance[entry, scenario]
-        count, weight = scratch.count[scenario], odds[scenario] / total
+        count, weight = scratch.chance[scenario], odds[scenario] / total
         low, size = counts.from_moments(mean, variance, _TINY, count)
         filled = counts.add_weighted(count[:size], low, weight, filled, scratch.mixture)
         scratch.low[scenario], scratch.size[scenario] = low, size
@@ -126,7 +126,7 @@ def _reweight(responses: Responses, node: int, entry: int, stock: int, scratch: 
     """Put an item back in the odds, at this stock. Returns their sum."""
     total = 1e-300
     for scenario in range(len(scratch.odds)):
-        count = scratch.count[scenario][: scratch.size[scenario]]
+        count = scratch.chance[scenario][: scratch.size[scenario]]
         up = max(1 + _expect(responses, node, count, scratch.low[scenario] - stock), 1e-12)
         scratch.up[entry, scenario] = up
         scratch.odds[scenario] *= up

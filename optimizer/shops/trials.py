@@ -4,6 +4,7 @@ import math
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from metric.errors import InputError
 from metric.pipelines.layout import starts, tasks
@@ -84,9 +85,9 @@ class ShopTrials:
         queue = self._shops.queue(self.shop, self.servers, self.rank, ranked=True)
         return Screen(queue, self.members, self.rank, self._mean)
 
-    def _rounded(self, cost: Floats) -> Floats:
+    def _rounded(self, cost: ArrayLike) -> Floats:
         """So that rounding error, which depends on the unit of time, decides nothing."""
-        return np.asarray(np.rint(cost / self._unit) * self._unit)
+        return np.asarray(np.rint(np.divide(cost, self._unit)) * self._unit)
 
     def _group(self, members: Ints, chance: Floats, mean: Floats, variance: Floats) -> Groups:
         edges, scenarios = np.array([0, len(members)]), (chance[None], mean, variance)
