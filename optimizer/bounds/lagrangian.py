@@ -24,8 +24,9 @@ from optimizer.marginal.stock import StockPlan
 from queues.runtime.arrays import Floats, Ints
 
 _PASSES = 200
-_TUNING = 2_000_000
-"""Visits to nodes, times their mean length, after which no more prices are tried."""
+_WORK = 1e7
+"""Visits to nodes, times their mean square length. It limits one search of a small problem, and
+no more prices are tried once it is spent."""
 _ROUNDING = 1e-8
 _DEEPEST = -600.0
 _ITEM_PRICES = ((0.6, 1.0), (0.3, 1.3), (0.1, 0.7), (0.0, 0.4))
@@ -36,10 +37,11 @@ def lagrangian_bound(solution: StockPlan, expired: Callable[[], bool]) -> float 
     """Prices start from the solution's own, and are improved while that costs next to nothing."""
     if (relaxation := relax(solution.model)) is None:
         return None
-    dual = Dual(solution, relaxation)
+    most_visits = _WORK / np.mean(np.diff(solution.model.graph.slot) ** 2.0)
+    passes = most_visits / solution.problem.network.size if solution.problem.small else _PASSES
+    dual = Dual(solution, relaxation, int(np.clip(passes, 30, _PASSES)))
     if (dual.centre < solution.evaluation.row_value - 1e-9).any():
         return None  # The scenarios are not ordered as the relaxation needs.
-    most_visits = _TUNING / np.diff(solution.model.graph.slot).mean()
     bound = _climb(dual.bound, dual.prices, lambda: dual.visits > most_visits or expired())
     return bound * (1 - _ROUNDING) + fixed_cost(solution) if 0 < bound < math.inf else None
 
@@ -62,7 +64,7 @@ def _climb(bound: Callable[[Floats], float], prices: Floats, enough: Callable[[]
 class Dual:
     """A constraint is the target or a floor on assets. Items' own limits are priced by tree."""
 
-    def __init__(self, solution: StockPlan, relaxation: Relaxation, passes: int = _PASSES) -> None:
+    def __init__(self, solution: StockPlan, relaxation: Relaxation, passes: int) -> None:
         self._solution, self._relaxation = solution, relaxation
         rows, goal, prices = solution.model.rows, solution.problem.goal, solution.prices
         shares = np.vstack([rows.share, rows.floor_share[: rows.fleet_floors].toarray()])

@@ -89,7 +89,7 @@ def minimise(
     """Set `least[tree]` to at most the minimum of price × stock + penalties. Returns the visits.
 
     It is that minimum, unless a part needs over `forest.passes` visits to each of its nodes.
-    Then ever higher values are ruled out, for as many visits again.
+    Then ever higher values are ruled out, for as many visits again, and fewer in the parts above.
     """
     steps, spent = forest.steps, 0
     for tree in trees:
@@ -102,7 +102,9 @@ def minimise(
             step.below = _sum_of_ideals(steps, place + 1, step.end)
             step.ideal = step.price * step.lowest + step.below
             visits = forest.passes * (step.end - place)
-            rise = step.price / 2 if hard < step.end else math.inf
+            rise = math.inf
+            if hard < step.end:
+                rise, visits = step.price / 2, 1 + visits // 8
             while rise > 0:
                 cutoff = step.ideal + rise
                 found, left = _solve(graph, forest, place, cutoff, visits, work)

@@ -23,6 +23,8 @@ _NODES_TRIED = 15_000
 _MOST_MOVES = 400
 _NODES_CHECKED = 500
 """The plans evaluated in full, times the nodes."""
+_NODES_MIXED = 20_000
+"""The partial mixes that the knapsack keeps, times the nodes."""
 _DOUBT = 0.03
 """The share of a shortfall by which the surrogate may understate a plan."""
 _TINY = 12
@@ -95,6 +97,7 @@ def _candidates(plan: StockPlan, columns: Columns) -> Ints:
         np.c_[columns.cost - spent[columns.tree], -columns.value @ slope.T],
         np.append(money, room),
         np.concatenate([[1, prices.fleet], np.maximum(floors, 1e-9 * prices.fleet)]),
+        int(np.clip(_NODES_MIXED // plan.problem.network.size, 300, 1_500)),
     )
 
 

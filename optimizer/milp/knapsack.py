@@ -8,15 +8,14 @@ import numpy as np
 
 from queues.runtime.arrays import Floats, Ints
 
-_WIDTH = 1_500
-"""The most partial choices that are kept. Up to this many, no complete one is missed."""
 _SCALES = np.exp([0, -0.1, 0.1, -0.3, 0.3, -0.7, 0.7, -1.5, 1.5, -3, 3, -30])
 
 
-def choices(tree: Ints, use: Floats, room: Floats, price: Floats) -> Ints:
+def choices(tree: Ints, use: Floats, room: Floats, price: Floats, width: int) -> Ints:
     """[choice, tree]: one column of each tree, whose `use[column, resource]` fits the `room`.
 
     Columns are in order of `tree`. The first resource is money, and `price` is what each is worth.
+    At most `width` partial choices are kept; while there are no more, no choice is missed.
     """
     scaled = np.outer(_SCALES, price)
     scaled[:, 0] = price[0]
@@ -35,8 +34,8 @@ def choices(tree: Ints, use: Floats, room: Floats, price: Floats) -> Ints:
         before, added = np.nonzero(left[:, :1] >= regret[columns, 0])
         left = left[before] - regret[columns[added]]
         kept = np.flatnonzero((left >= 0).all(axis=1))
-        if len(kept) > _WIDTH:
-            kept = kept[_most_promising(left[kept, : len(_SCALES)])]
+        if len(kept) > width:
+            kept = kept[_most_promising(left[kept, : len(_SCALES)])[:width]]
         left = left[kept]
         trail.append((before[kept], columns[added[kept]]))
     chosen, state = np.empty((len(left), len(first)), dtype=np.int64), np.arange(len(left))
@@ -51,4 +50,4 @@ def _most_promising(left: Floats) -> Ints:
     order = np.lexsort((-worth, -money))
     beaten = np.zeros(len(left), dtype=bool)
     beaten[order[1:]] = worth[order[1:]] <= np.maximum.accumulate(worth[order])[:-1]
-    return np.lexsort((-left.min(axis=1), beaten))[:_WIDTH]
+    return np.lexsort((-left.min(axis=1), beaten))

@@ -28,7 +28,7 @@ def test_the_knapsack_lists_every_choice_that_fits(seed):
     room = random.normal(size=3)
     every = np.array(list(product(*np.arange(20).reshape(5, 4))))
     fitting = every[(use[every].sum(axis=1) <= room).all(axis=1)]
-    found = knapsack.choices(tree, use, room, np.array([1, 2, 0.5]))
+    found = knapsack.choices(tree, use, room, np.array([1, 2, 0.5]), len(every))
     assert set(map(tuple, found)) == set(map(tuple, fitting))
 
 
