@@ -7,6 +7,8 @@ into `out`, and returns the result's `low` and size.
 
 import math
 
+import numpy as np
+
 from queues.runtime.arrays import Floats
 from queues.runtime.jit import inner_kernel, lean_kernel
 
@@ -85,14 +87,15 @@ def share_of_backorders(
     if first > 0:
         out[0] = max(1 - rest, 0.0)
     for j in range(first, len(chance)):
-        carry = 0.0
-        for k in range(bottom, top):
+        carry, weight = 0.0, chance[j]
+        # An unsigned index cannot count from the end, so the loop can be vectorised.
+        for k in range(np.uint64(bottom), np.uint64(top)):
             moved = row[k] * share
             row[k] += carry - moved
-            out[k] += chance[j] * row[k]
+            out[k] += weight * row[k]
             carry = moved
         if carry * rest > tiny / 16 and top < len(out):
-            row[top], out[top] = carry, chance[j] * carry
+            row[top], out[top] = carry, weight * carry
             top += 1
         if row[bottom] < tiny / 16 and bottom + 1 < top:
             bottom += 1
@@ -194,6 +197,17 @@ def backorders(chance: Floats, over: int) -> float:
     for j in range(max(1 - over, 0), len(chance)):
         total += (over + j) * chance[j]
     return total
+
+
+@inner_kernel
+def moments_of_share(chance: Floats, over: int, share: float) -> tuple[float, float]:
+    """The mean and variance of `share_of_backorders` (Graves 1985)."""
+    mean, square = 0.0, 0.0
+    for j in range(max(1 - over, 0), len(chance)):
+        mean += (over + j) * chance[j]
+    for j in range(len(chance)):
+        square += (max(over + j, 0) - mean) ** 2 * chance[j]
+    return share * mean, share * (1 - share) * mean + share * share * square
 
 
 @lean_kernel

@@ -11,7 +11,7 @@ from metric.fleet.turnaround import turnaround
 from metric.pipelines.compound import exact_pipelines
 from metric.pipelines.counts import TINY
 from metric.pipelines.graph import NODE, TERM, Components, Distributions, Graph
-from metric.pipelines.propagation import mix, propagate
+from metric.pipelines.propagation import LONG, mix, propagate
 from metric.pipelines.rows import rows_of
 from metric.pipelines.shortage import MOST_UNITS
 from metric.pipelines.term_tables import term_tables
@@ -38,6 +38,14 @@ def tree_distributions(graph: Graph, network: SupplyGraph) -> Distributions:
 
 def _distributions(cells: int, start: Ints) -> Distributions:
     return Distributions(np.zeros(cells), start, np.zeros_like(start), np.ones_like(start))
+
+
+@remembered
+def has_long_pipelines(network: SupplyGraph) -> bool:
+    """Whether some node splits so many backorders among others that this takes most of the time."""
+    flow, shared = network.flow, np.diff(network.downstream.indptr) > 1
+    units = (flow.in_transit + flow.repairs * network.fleet.repair_time)[network.item, network.site]
+    return bool((units[shared] > LONG).any())
 
 
 @remembered

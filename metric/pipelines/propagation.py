@@ -16,6 +16,8 @@ from queues.runtime.jit import lean_kernel, merged_kernel
 ENDLESS = 2**60
 _MOST_IN_BURSTS = 400
 """Among more backorders than this, bursts hardly show, and splitting them would be slow."""
+LONG = 1_000
+"""A pipeline that is never shorter than this is near normal, so a coarse model takes its moments."""
 
 STATISTICS = 4
 MEAN, SQUARE, EBO, STOCKOUT = range(STATISTICS)
@@ -68,10 +70,15 @@ def compose(
 ) -> None:
     """Set a node's pipeline in `target`, from `local` and its suppliers' `pipes`. Uses work[:4]."""
     total, spare, most, tiny = local, 0, min(_MOST_IN_BURSTS, len(work[2])), graph.tiny
+    more_mean, more_variance = 0.0, 0.0
     for link in range(graph.supplier_start[node], graph.supplier_start[node + 1]):
         supplier, share = graph.supplier[link], graph.supplier_share[link]
         chance, over = window(graph, pipes, supplier), pipes.low[supplier] - stock[supplier]
         if over + len(chance) <= 1:
+            continue
+        if pipes.low[supplier] > LONG and tiny > counts.TINY:
+            mean, variance = counts.moments_of_share(chance, over, share)
+            more_mean, more_variance = more_mean + mean, more_variance + variance
             continue
         vmr = graph.nodes[supplier].vmr
         if vmr > 1.001 and share < 0.999 and over + len(chance) < most:
@@ -82,9 +89,9 @@ def compose(
         if owed > 1:
             size = counts.add_counts(total, work[2][:owed], tiny, work[spare])
             total, spare = work[spare][:size], 1 - spare
-    if graph.two_moments:
+    if graph.two_moments or more_mean > 0:
         mean, variance = counts.moments(total, low)
-        low, size = counts.from_moments(mean, variance, tiny, work[2])
+        low, size = counts.from_moments(mean + more_mean, variance + more_variance, tiny, work[2])
         total = work[2][:size]
     cut, target.size[node] = counts.store(total, tiny, room(graph, target, node))
     target.low[node] = low + cut

@@ -13,6 +13,8 @@ from queues.runtime.arrays import Ints
 
 _DOUBLING_NODES, _MOST_GROWTH = 800, 0.14
 """Steps grow the faster, the more each point costs to evaluate."""
+_EMPTY_TAILS = 1e-8
+"""Where a large problem cuts its tails with the least stock, at which they are longest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,8 @@ def curve(solution: StockPlan) -> list[CurvePoint]:
         return point.availability if sized else point.level
 
     plan = point(solution.stock, solution.cost, solution.evaluation.level)
-    least = solution.with_stock(network.held(problem.limits.table))
+    rough = model if problem.small else model.coarsened(_EMPTY_TAILS)
+    least = replace(solution, model=rough).with_stock(network.held(problem.limits.table))
     others = [point(least.stock, least.cost, least.evaluation.level)]
     for direction in (1, -1) if network.size else ():
         others += [point(*found) for found in _trace(solution, direction)]

@@ -11,7 +11,7 @@ import numpy as np
 from metric.analysis.model import Evaluation, Model
 from metric.pipelines.counts import TINY
 from metric.pipelines.graph import Distributions
-from metric.pipelines.layout import new_distributions, tasks
+from metric.pipelines.layout import has_long_pipelines, new_distributions, tasks
 from metric.threads import each
 from optimizer.marginal import descent, exchange, fill_floors
 from optimizer.marginal.ledger import open_ledger
@@ -60,7 +60,8 @@ class Search:
             weight=np.zeros(self.rows.size),
         )
         self.offset: Floats = self.rows.base
-        self._coarse, self.surrogate = coarse and network.size >= _COARSE_FROM, model
+        self._coarse = coarse and (network.size >= _COARSE_FROM or has_long_pipelines(network))
+        self.surrogate = model
         """The model, with the tails that the search works with."""
         self._cut_tails(goal.target)
         self.richer = stock
@@ -124,15 +125,16 @@ class Search:
         if self._coarse and level > -np.inf:
             lack = (1 - goal.floors).min(initial=goal.perfect - level)
             exposure = (rows.share * rows.steepest)[rows.terms.row] @ rows.terms.share
-            tiny = np.clip(_COARSE_ERROR * lack / (exposure + 1), TINY, _COARSEST)
+            tiny = np.clip(_COARSE_ERROR * lack / (exposure + 1), 2 * TINY, _COARSEST)
             self.surrogate = self.model.coarsened(2.0 ** math.floor(math.log2(tiny)))
         return self.surrogate.graph.tiny != before
 
     def calibrate(self, evaluation: Evaluation | None = None, *, rough: bool = False) -> Evaluation:
         """Make the surrogate agree with the true evaluation of this stock, and return that.
 
-        A `rough` evaluation has the search's own tails.
+        A `rough` evaluation has the search's own tails, unless that would change their shape.
         """
+        rough = rough and not has_long_pipelines(self.model.network)
         evaluation = evaluation or (self.surrogate if rough else self.model).evaluate(self.stock)
         recut = self._cut_tails(max(evaluation.level, self.goal.target))
         weight = self.shelves.weight if self.shelves.weight.any() else self.rows.share

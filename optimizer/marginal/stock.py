@@ -8,6 +8,7 @@ import numpy as np
 from metric.analysis.model import Evaluation, Model
 from metric.fleet.fleet import Fleet
 from metric.fleet.supply_graph import SupplyGraph
+from metric.pipelines.layout import has_long_pipelines
 from metric.shops.solver import ShopSolver
 from optimizer.marginal.descent import DEEP, WIDE
 from optimizer.marginal.search import Search
@@ -20,6 +21,8 @@ _SMALL = 3_000
 _PERTURBATION_EFFORT = 6e5
 _LOCAL_SEARCH_EFFORT = 6e6
 _TRIMMING_ROUNDS = 5
+_WASTE = 5e-5
+"""In a large problem, an overshoot worth less than this share of the cost is left."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,9 @@ class Problem:
 
     @property
     def small(self) -> bool:
-        return bool(self.network.downstream.nnz <= _SMALL and self.network.size <= _SMALL / 5)
+        network = self.network
+        few = network.downstream.nnz <= _SMALL and network.size <= _SMALL / 5
+        return bool(few) and not has_long_pipelines(network)
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +178,9 @@ def _finish(problem: Problem, search: Search, prices: ShadowPrices, effort: floa
         seen.add(search.stock.tobytes())
         found = _evaluated(problem, search, prices)
         best = better(best or found, found)
-        if best.allowed and not (trimming and (problem.small or attempt == 0)):
+        excess = 0 if problem.goal.has_budget else found.evaluation.level - problem.goal.target
+        wasteful = attempt == 0 and prices.fleet * excess > _WASTE * found.cost
+        if best.allowed and not (trimming and (problem.small or wasteful)):
             break
     assert best is not None
     return best

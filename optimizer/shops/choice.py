@@ -27,6 +27,7 @@ Setting = tuple[int, Ints]
 _SOLVES = (1, 3, 3)
 """By round, in a small problem: the most rankings of each shop that are solved."""
 _SOLVES_IF_LARGE = (1, 1)
+_WORTH_A_ROUND = 0.005
 _FINALISTS = 4
 _FEW_NODES, _FINALISTS_IF_FEW = 30, 10
 """Among few nodes, how the last spares fit matters as much as the ranking."""
@@ -99,7 +100,11 @@ def choose_shops(
     latest, found = start, {shop: (list[Proposal](), list[Proposal]()) for shop in shops}
     for done, solves in enumerate(rounds):
         progress("Choosing priorities", done / (len(rounds) + 1))
-        earlier = {shop: solved if problem.small else [] for shop, (solved, _) in found.items()}
+        earlier = {shop: solved for shop, (solved, _) in found.items()}
+        if not problem.small:
+            # Where the last round gained little, the next would gain next to nothing.
+            least = _WORTH_A_ROUND * latest.cost / len(shops) * (not variables.servers)
+            earlier = {s: [] for s, last in earlier.items() if not last or last[-1].excess >= least}
         found = _proposals(latest, variables, earlier, solves)
         settings = {
             shop: (solved[0].servers, solved[0].rank) for shop, (solved, _) in found.items()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from operator import itemgetter
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class _Rankings:
         self._tried: dict[bytes, Ranked] = {}
 
     def best(self) -> list[Ranked]:
-        return sorted(self._tried.values(), key=lambda found: found[0])
+        return sorted(self._tried.values(), key=itemgetter(0))
 
     def costs(self, rankings: Ints) -> Floats:
         """Ranks may be any numbers from 0. With too many of them, a ranking costs infinity."""
@@ -93,7 +94,10 @@ class _Rankings:
 
     def search_cuts(self, order: Ints) -> None:
         """Pattern search on the places in `order` at which a rank starts, adding one at a time."""
-        place, load = np.argsort(order), self._trials.load[order]
+        place, load, small = np.argsort(order), self._trials.load[order], self._trials.small
+        new_cuts, shifts = (
+            (_NEW_CUTS, _SHIFTS) if small else (_NEW_CUTS[1::2], _SHIFTS[[0, 1, -2, -1]])
+        )
         share = np.round(np.append(0, np.cumsum(load)) / load.sum(), 9)
 
         def cheapest(options: list[list[int]]) -> tuple[float, list[int]]:
@@ -101,12 +105,15 @@ class _Rankings:
             return float(costs.min()), options[costs.argmin()]
 
         def near(cut: int) -> list[int]:
-            found = np.searchsorted(share, share[cut] + _SHIFTS).tolist()
-            return sorted({min(max(at, 0), len(order)) for at in [*found, cut - 1, cut + 1]})
+            found = np.searchsorted(share, share[cut] + shifts).tolist()
+            return sorted(
+                {min(max(at, 0), len(order)) for at in found + [cut - 1, cut + 1] * small}
+            )
 
+        enough = 0 if small else NO_GAIN * self._trials.stake
         least, cuts = cheapest([[0]])[0], list[int]()
         while len(cuts) < self._ranks - 1:
-            places = np.searchsorted(share, 1 - _NEW_CUTS).clip(1, len(order) - 1).tolist()
+            places = np.searchsorted(share, 1 - new_cuts).clip(1, len(order) - 1).tolist()
             cost, cuts = cheapest([[*cuts, at] for at in places])
             while True:
                 shifted = [
@@ -114,9 +121,9 @@ class _Rankings:
                     for at, cut in enumerate(cuts)
                     for other in near(cut)
                 ]
-                if (found := cheapest(shifted))[0] >= cost:
+                before, (cost, cuts) = cost, min((cost, cuts), cheapest(shifted), key=itemgetter(0))
+                if before - cost <= enough:
                     break
-                cost, cuts = found
             if cost >= least:
                 return
             least = cost

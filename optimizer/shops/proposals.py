@@ -95,6 +95,7 @@ class _Checks:
         hope = self._estimate + (error - slope * apart).max(axis=0)
         hope[list(self._errors)] = np.inf
         least = min(cost for cost, _ in self.solved.values())
-        if hope.min() > least + stake * (_DOUBT if len(known) == 1 else -NO_GAIN):
+        unsure = len(known) == 1 and self._trials.small
+        if hope.min() > least + stake * (_DOUBT if unsure else -NO_GAIN):
             return None
         return np.asarray(self._rankings[np.rint(hope / (1e-9 * stake)).argmin()])

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.runtime import rtsys
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ((?:queues|metric|optimizer)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -23,17 +24,18 @@ before_compiling: list[Callable[[Callable[..., Any]], None]] = []
 """Each is told of a kernel that the cache lacks, and may put it there."""
 
 
-def disk_cache(function: Callable[..., Any]) -> Any:
+def disk_cache(function: Callable[..., Any], *, lean: bool = False) -> Any:
     """The cache for one kernel; one that keeps nothing where no folder can be written."""
     try:
-        return _Cache(function)
+        return _Cache(function, lean)
     except (RuntimeError, OSError):
         return NullCache()
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], lean: bool) -> None:
         super().__init__(function)
+        self._lean = lean
         stamp = source_digest(Path(function.__code__.co_filename))
         self._cache_file = _Files(self._cache_path, self._impl.filename_base, stamp)
 
@@ -47,7 +49,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _sound_overload(self, signature: object, context: object) -> object:
         # Unpickling a damaged file can raise anything.
         with suppress(Exception):
-            return super().load_overload(signature, context)
+            if not self._lean:
+                return super().load_overload(signature, context)
+            # Numba would first import its whole library, of which plain arithmetic needs nothing.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         return None
 
     def save_overload(self, signature: object, compiled: object) -> None:

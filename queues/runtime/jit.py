@@ -36,7 +36,7 @@ def _entry(function: F, **more: object) -> F:
         return function
     entry = Kernel(function, targetoptions=_OPTIONS | more, pipeline_class=EntryCompiler)
     entry.callee = cast(Kernel, _callee(function, **more))
-    entry._cache = disk_cache(function)
+    entry._cache = disk_cache(function, lean=more.get("_nrt") is False)
     return cast(F, entry)
 
 

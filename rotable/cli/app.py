@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is instant."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +26,9 @@ app = typer.Typer(
 
 
 def main() -> None:
+    # Looking for cycles among the libraries' objects, as they load and at exit, only takes time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     with guarded_streams():
         app(prog_name="rotable")
 

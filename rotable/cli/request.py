@@ -100,7 +100,7 @@ def _print(result: "PlanResult", as_json: bool) -> None:
     if as_json:
         from rotable.results import plan_json
 
-        print_json(plan_json.as_json(result))
+        print_json(plan_json.as_json(result, lazily=True))
     else:
         from rotable.cli.summary import show
 

@@ -4,6 +4,8 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import count, islice
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 BAD_INPUT, OUT_OF_REACH, INTERRUPTED = 2, 3, 130
+_ROWS_AT_ONCE = 2_000
 
 
 @contextmanager
@@ -59,7 +62,19 @@ def tell(message: str) -> None:
 
 
 def print_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False))
+    """A value that is an iterator is printed as a list, a few rows at a time to spare memory."""
+    text = partial(json.dumps, allow_nan=False)
+    whole = {key: text(value) for key, value in result.items() if not isinstance(value, Iterator)}
+    print("{", end="")
+    for number, (key, value) in enumerate(result.items()):
+        print(", " * bool(number) + f"{text(key)}: {whole.get(key, '[')}", end="")
+        if key not in whole:
+            for part in count():
+                if not (rows := list(islice(value, _ROWS_AT_ONCE))):
+                    break
+                print(", " * bool(part) + text(rows)[1:-1], end="")
+            print("]", end="")
+    print("}")
 
 
 @contextmanager

@@ -9,9 +9,12 @@ from rotable.results.plan_result import PlanResult, Verification
 from rotable.results.tables import number, rows
 
 
-def as_json(result: PlanResult) -> dict[str, Any]:
+def as_json(result: PlanResult, *, lazily: bool = False) -> dict[str, Any]:
+    """`lazily` gives the stock, which can have millions of rows, as an iterator."""
     found = leading_figures(result)
-    found["stock"] = rows(tables.stock_table(result))
+    table = tables.stock_table(result)
+    stock = (dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True))
+    found["stock"] = stock if lazily else list(stock)
     found["sites"] = rows(tables.site_table(result))
     if result.fleet.types.named:
         found["asset_types"] = rows(tables.type_table(result))
