@@ -20,8 +20,8 @@ _ALL_ASSIGNMENTS = 128
 _SINGLE_MOVES = 48
 _SHORTLIST = 10
 _PASSES = 5
-_NEW_CUTS = np.array([0.08, 0.17, 0.27, 0.38, 0.5, 0.64, 0.8])
-_SHIFTS = np.array([-0.07, -0.03, -0.01, 0.01, 0.03, 0.07])
+_NEW_CUTS = np.array([0.12, 0.27, 0.45, 0.66, 0.86])
+_SHIFTS = np.array([-0.07, -0.025, 0.025, 0.07])
 """Both are shares of the shop's load."""
 
 
@@ -94,10 +94,7 @@ class _Rankings:
 
     def search_cuts(self, order: Ints) -> None:
         """Pattern search on the places in `order` at which a rank starts, adding one at a time."""
-        place, load, small = np.argsort(order), self._trials.load[order], self._trials.small
-        new_cuts, shifts = (
-            (_NEW_CUTS, _SHIFTS) if small else (_NEW_CUTS[1::2], _SHIFTS[[0, 1, -2, -1]])
-        )
+        place, load = np.argsort(order), self._trials.load[order]
         share = np.round(np.append(0, np.cumsum(load)) / load.sum(), 9)
 
         def cheapest(options: list[list[int]]) -> tuple[float, list[int]]:
@@ -105,15 +102,15 @@ class _Rankings:
             return float(costs.min()), options[costs.argmin()]
 
         def near(cut: int) -> list[int]:
-            found = np.searchsorted(share, share[cut] + shifts).tolist()
+            found = np.searchsorted(share, share[cut] + _SHIFTS).tolist()
             return sorted(
-                {min(max(at, 0), len(order)) for at in found + [cut - 1, cut + 1] * small}
+                {min(max(at, 0), len(order)) for at in [*found, cut - 1, cut + 1]}
             )
 
-        enough = 0 if small else NO_GAIN * self._trials.stake
+        enough = 0 if self._trials.small else NO_GAIN * self._trials.stake
         least, cuts = cheapest([[0]])[0], list[int]()
         while len(cuts) < self._ranks - 1:
-            places = np.searchsorted(share, 1 - new_cuts).clip(1, len(order) - 1).tolist()
+            places = np.searchsorted(share, 1 - _NEW_CUTS).clip(1, len(order) - 1).tolist()
             cost, cuts = cheapest([[*cuts, at] for at in places])
             while True:
                 shifted = [
