@@ -120,7 +120,7 @@ class Backtest:
     poisson : dict or None
         `cost`, `promised` and `delivered` for a plan on plain mean rates, if one reaches the goal.
     chance_range : tuple of float, or None
-        The 5th and 95th percentiles of what so long a stretch delivers of the goal's measure, if
+        The 5th and 95th percentiles of what such a stretch delivers of the goal's measure, if
         the estimates are right. None for a very large history.
     start : datetime.date
         The first day that was replayed.

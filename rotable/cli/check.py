@@ -127,7 +127,7 @@ def _show_assets(console: Console, groups: list[dict[str, Any]]) -> None:
     rows = [
         (
             group["asset_type"] or "every type",
-            group["site"] or "every site",
+            group["site"] or "all sites",
             f"{group['assets']:,}",
             f"{100 * group['min_availability']:.6g}%" if group["min_availability"] else "",
         )[not named :]

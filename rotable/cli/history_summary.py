@@ -1,5 +1,6 @@
 """Estimates and back-tests on the screen."""
 
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,23 +59,23 @@ def show_backtest(result: "BacktestResult", console: Console) -> None:
     width, trials = min(console.width, _WIDTH), result.trials
     console.print(plain(result.headline, "bold"), width=width)
     console.print(plain(result.scope), width=width)
-    lines = [(name, side) for name in result.measures for side in ("promised", "delivered")]
+    currency = result.plan.fleet.currency
+    rows = {"Cost": [money(trial.fleet.cost, currency) for trial in trials]}
+    if result.plan.is_buying:
+        rows["To buy"] = [money(result.to_buy(trial), currency) for trial in trials]
+    for name, side in product(result.measures, ("promised", "delivered")):
+        texts = [measure_text(getattr(trial, side), name) for trial in trials]
+        rows[f"{MEASURES[name]}, {side}"] = texts
+    rows["Basis of the promise"] = [trial.promised.basis for trial in trials]
     notes = [result.verdict] if result.verdict else []
     if checked := result.plan.verification:
         simulated = measure_text(checked.plan, result.measure)
         notes.append(f"Simulated at the estimated rates, the plan gives {simulated}.")
     Listing(
         f"The goal is {result.options.describe()}",
-        names=[("", ["Cost", *(f"{MEASURES[name]}, {side}" for name, side in lines)])],
+        names=[("", list(rows))],
         figures=[
-            (
-                trial.name,
-                [
-                    money(trial.fleet.cost, trial.fleet.currency),
-                    *(measure_text(getattr(trial, side), name) for name, side in lines),
-                ],
-            )
-            for trial in trials
+            (trial.name, [row[at] for row in rows.values()]) for at, trial in enumerate(trials)
         ],
         notes=notes,
     ).show(console, width)

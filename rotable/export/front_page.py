@@ -16,8 +16,8 @@ from rotable.workbook.styling import Book
 
 _MEASURES = {
     "joint": "availability: shortages that share a shop come together",
-    "a1": "a lower limit: no two shortages are on the same asset",
-    "a2": "an upper limit, which allows for pairs of shortages",
+    "a1": "as if no two shortages were on the same asset",
+    "a2": "the same, corrected for pairs of shortages on one asset",
     "independent": "with queues, as if items were short independently",
     "a_inf": "with queues' mean waits, but not their spread",
     "ample_capacity": "classic VARI-METRIC, as if no shop had a queue",
@@ -121,4 +121,5 @@ def _figures(page: _Page, result: PlanResult) -> None:
         page.section("Checked by simulation")
     for each in found:
         remark = f"{margin(each.half_width)} points; promised {result.percent(each.promised)}"
-        page.line(each.plan, each.simulated, forms["share"], f"{remark} for {money(each.cost)}")
+        remark += f" {each.measure} for {money(each.cost)}"
+        page.line(each.plan, each.simulated, forms["share"], remark)

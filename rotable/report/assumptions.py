@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from metric.fleet.fleet import Fleet
 from queues.runtime.arrays import Bools
+from rotable.results.bursts import has_bursts
 from rotable.workbook.base.findings import counted
 
 
@@ -43,7 +44,7 @@ def _failures(fleet: Fleet) -> Iterator[str]:
         yield "Failures come at random, and only on assets that are up."
     else:
         yield "Failures come at random, at a rate that does not fall when assets are down."
-    if which := _which(fleet, fleet.vmr > 1):
+    if which := _which(fleet, has_bursts(fleet)):
         yield f"For {which}, failures come in bursts."
     if which := _which(fleet, fleet.rate_cv > 0):
         yield f"For {which}, the true rate is uncertain. Figures are means over what it may be."

@@ -8,6 +8,7 @@ from metric.fleet.fleet import Fleet
 from optimizer.planning.result import PlanSearchResult
 from rotable.report.cards import Card, cards
 from rotable.report.rendering import money
+from rotable.results.bound import Bound, bound
 from rotable.results.changes import changes
 from rotable.results.indicators import leading
 from rotable.results.plan_result import PlanResult
@@ -121,7 +122,7 @@ def _owned_stock(result: PlanResult) -> Iterator[str]:
 
 
 def _plan_remarks(result: PlanResult, optimum: PlanSearchResult) -> Iterator[str]:
-    currency, options = result.fleet.currency, optimum.options
+    options = optimum.options
     if paying := _paying_servers(result, optimum):
         where = series(paying, "or") if len(paying) <= 2 else f"any of {len(paying):,} shops"
         yield f"One more server in {where} would save more than it costs (--servers buys them)."
@@ -131,13 +132,18 @@ def _plan_remarks(result: PlanResult, optimum: PlanSearchResult) -> Iterator[str
             f"The plan was chosen on the measure {options.measure}, which gives it {level}. "
             "Availability on this page is always the joint measure."
         )
-    if (bound := optimum.lower_bound) is not None and (cost := result.fleet.cost):
-        proof = "With these priorities and servers, no plan reaches the goal for less"
-        if bound >= cost * (1 - 1e-9):
-            yield f"{proof}."
-        else:
-            gap = max((cost - bound) / cost, 1e-4)
-            yield f"{proof} than {money(bound, currency)}: this one is within {gap:.2%} of that."
+    if result.changes.cost and (found := bound(result)) and not found.is_loose:
+        yield _proof(result, found)
+
+
+def _proof(result: PlanResult, found: Bound) -> str:
+    text = "With these priorities and servers, no" if found.has_queues else "No"
+    less = "with stock worth less" if result.is_buying and not found.on_purchases else "for less"
+    text += f" plan reaches the goal {less}"
+    if found.gap:
+        least = money(found.least, result.fleet.currency)
+        text += f" than {least}: this one is within {found.gap:.2%} of that"
+    return f"{text}."
 
 
 def _paying_servers(result: PlanResult, optimum: PlanSearchResult) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from metric.fleet.figures import Figures
-from rotable.results.indicators import leading
+from rotable.results.indicators import FILL_RATE, promised_share
 from rotable.results.plan_result import CLOSE, PlanResult
 from rotable.results.wording import margin
 
@@ -34,11 +34,12 @@ def verdict(result: PlanResult) -> Verdict | None:
         simulated, checked = result.figures, result.analysis
     else:
         return None
-    lead = leading(result.fleet)
+    lead = promised_share(result)
     other = "the model" if checked.basis == "analysis" else "the promise"
     half_width, gap = lead.half_width(simulated) or 0.0, lead.of(simulated) - lead.of(checked)
+    named = "a fill rate of " * (lead == FILL_RATE)
     text = (
-        f"It gives {result.percent(lead.of(simulated))} {margin(half_width)} points "
+        f"It gives {named}{result.percent(lead.of(simulated))} {margin(half_width)} points "
         f"(95% interval); {other} gives {result.percent(lead.of(checked))}."
     )
     error = half_width + (lead.half_width(checked) or 0.0)

@@ -64,7 +64,7 @@ def removals_chart(row: Row) -> Chart:
     chart = Chart(
         f"Removals of {row['item']} from {periods[0]['first']} to {periods[-1]['last']}",
         _time_axis([date.fromisoformat(period["first"]) for period in periods]),
-        axis("Units removed", 0, highest, most=4, finest=1),
+        axis(_removed_in(float(np.median(days))), 0, highest, most=4, finest=1),
         width=340,
         height=180,
     )
@@ -96,6 +96,11 @@ def _item(fleet: Fleet, item: int, value: float, row: Row) -> ItemHistory:
         change=row["change"],
         chart=removals_chart(row),
     )
+
+
+def _removed_in(days: float) -> str:
+    unit = next((unit for unit, length in DAYS.items() if abs(days / length - 1) < 0.1), None)
+    return f"Removed a {unit}" if unit else f"Removed in {days:,.0f} days"
 
 
 def _days(period: dict[str, Any]) -> int:

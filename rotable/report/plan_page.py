@@ -13,6 +13,7 @@ from rotable.report.history import history_section
 from rotable.report.rendering import money, render, render_page, write_page
 from rotable.report.shops import shop_rows
 from rotable.results import floors, headlines
+from rotable.results.bound import bound
 from rotable.results.indicators import leading
 from rotable.results.plan_result import PlanResult
 from rotable.results.premises import premises
@@ -36,6 +37,7 @@ def report_page(result: PlanResult) -> str:
         result=result,
         fleet=fleet,
         lead=leading(fleet),
+        bound=bound(result),
         title=headlines.title(result),
         scope=headlines.scope(fleet),
         source=given.source.name if isinstance(given, LoadedFleet) else "",

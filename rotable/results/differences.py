@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from metric.fleet.fleet import Fleet
 from rotable.results.indicators import AVAILABILITY, BACKORDERS, FILL_RATE
 from rotable.results.plan_json import leading_figures
 from rotable.results.plan_result import PlanResult
+from rotable.results.priorities import ranks_in_use
 from rotable.results.rules import rules_in_use
 from rotable.results.tables import ranked
 from rotable.results.wording import figure, margin, money, percent
@@ -82,16 +83,22 @@ def _side(result: PlanResult) -> Record:
     return {key: found.get(key) for key in keys} | {"currency": result.fleet.currency}
 
 
-def _holdings(fleet: Fleet, lone_site: str | None) -> dict[tuple[str, str], tuple[int, int | None]]:
-    """By item and site: the stock and the rank."""
+class _Holding(NamedTuple):
+    stock: int = 0
+    rank: int | None = None
+    rank_matters: bool = False
+    """Not where all of the shop's items have the same rank, whatever its number."""
+
+
+def _holdings(fleet: Fleet, lone_site: str | None) -> dict[tuple[str, str], _Holding]:
+    """By item and site."""
     ranks = fleet.priority * ranked(fleet)
-    item, site = at = np.nonzero(fleet.stock + ranks)
-    cells = zip(
-        item.tolist(), site.tolist(), fleet.stock[at].tolist(), ranks[at].tolist(), strict=True
-    )
+    matters = np.isin(fleet.shop, [each.shop for each in ranks_in_use(fleet)])
+    at = np.nonzero(fleet.stock + ranks)
+    columns = (*at, fleet.stock[at], ranks[at], matters[at])
     return {
-        (fleet.items[item], lone_site or fleet.sites[site]): (stock, rank or None)
-        for item, site, stock, rank in cells
+        (fleet.items[item], lone_site or fleet.sites[site]): _Holding(stock, rank or None, matter)
+        for item, site, stock, rank, matter in zip(*(c.tolist() for c in columns), strict=True)
     }
 
 
@@ -111,10 +118,12 @@ def _items(first: Fleet, second: Fleet) -> list[Record]:
     )
     rows = []
     for item, site in held[0] | held[1]:
-        (old, old_rank), (new, new_rank) = (each.get((item, site), (0, None)) for each in held)
+        one, other = (each.get((item, site), _Holding()) for each in held)
+        old, new = one.stock, other.stock
+        ranks = (one.rank, other.rank) if one.rank_matters or other.rank_matters else (None, None)
         cost = new * new_price.get(item, 0.0) - old * old_price.get(item, 0.0)
-        if (old, old_rank) != (new, new_rank) or abs(cost) > 1e-9:
-            cells = item, described[item], site, old, new, new - old, cost, old_rank, new_rank
+        if old != new or ranks[0] != ranks[1] or abs(cost) > 1e-9:
+            cells = item, described[item], site, old, new, new - old, cost, *ranks
             rows.append(dict(zip(ITEM_COLUMNS, cells, strict=True)))
     return sorted(rows, key=lambda row: (-abs(row["cost_change"]), row["item"], row["site"]))
 

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from optimizer.planning.result import PlanSearchResult
-from rotable.results.indicators import leading
+from rotable.results.bound import bound
+from rotable.results.indicators import FILL_RATE, Indicator, leading, promised_share
 from rotable.results.plan_result import PlanResult
 from rotable.results.priorities import priority_saving, ranks_in_use
 from rotable.results.rules import rules_in_use
-from rotable.results.wording import margin, money, percent
+from rotable.results.wording import figure, margin, money, percent
 from rotable.workbook.base.findings import counted
 
 
@@ -25,9 +27,10 @@ class Headline:
 
 @dataclass(frozen=True)
 class Check:
-    """A plan's promise beside its simulation, on the leading indicator."""
+    """A plan's promise beside its simulation, on one indicator."""
 
     plan: str
+    measure: str
     cost: float
     promised: float
     simulated: float
@@ -54,14 +57,14 @@ def scope(fleet: Fleet) -> str:
 def headlines(result: PlanResult) -> list[Headline]:
     figures, optimum = result.figures, result.optimum
     met = "of failures are met from the shelf"
-    if not result.fleet.size_known and figures.fill_rate_half_width is not None:
+    if promised_share(result) == FILL_RATE and figures.fill_rate_half_width is not None:
         met = f"{margin(figures.fill_rate_half_width)} points (95% interval)"
     fill_rate = Headline("Fill rate", figures.fill_rate, "share", met)
     found = [_cost(result.fleet)]
     if result.is_buying:
         found += _from_today(result)
     if optimum:
-        found += [*_priorities(optimum), *_other_plans(result), *_bound(result.fleet.cost, optimum)]
+        found += [*_priorities(optimum), *_other_plans(result), *_bound(result, optimum)]
     found = (
         [*_availability(result), *found, fill_rate]
         if result.fleet.size_known
@@ -80,7 +83,7 @@ def headline_text(result: PlanResult, line: Headline) -> str:
         "money": money(line.value),
         "share": result.percent(line.value),
         "points": f"{line.value:.2f} points",
-        "number": f"{line.value:,.{2 if line.value >= 1 else 4}f}",
+        "number": figure(line.value),
     }[line.kind]
 
 
@@ -89,14 +92,18 @@ def checks(result: PlanResult) -> list[Check]:
     verified, lead, baseline = result.verification, leading(result.fleet), result.baseline
     if verified is None:
         return []
-    plans = [("This plan", result.fleet.cost, lead.of(result.figures), verified.plan)]
-    if verified.baseline and baseline:
-        name = "Unlimited-capacity plan"
-        plans.append((name, baseline.fleet.cost, baseline.promised, verified.baseline))
-    return [
-        Check(name, cost, promised, lead.of(simulated), lead.half_width(simulated) or 0.0)
-        for name, cost, promised, simulated in plans
+
+    def check(name: str, cost: float, on: Indicator, promised: float, found: Figures) -> Check:
+        return Check(name, on.name, cost, promised, on.of(found), on.half_width(found) or 0.0)
+
+    found = [
+        check("This plan", result.fleet.cost, on, on.of(result.figures), verified.plan)
+        for on in dict.fromkeys([promised_share(result), lead])
     ]
+    if verified.baseline and baseline:
+        name, cost = "Unlimited-capacity plan", baseline.fleet.cost
+        found.append(check(name, cost, lead, baseline.promised, verified.baseline))
+    return found
 
 
 def _availability(result: PlanResult) -> Iterator[Headline]:
@@ -175,12 +182,15 @@ def _other_plans(result: PlanResult) -> Iterator[Headline]:
         yield Headline("Sharing saves", max(result.sharing_saving, 0), "money", remark)
 
 
-def _bound(cost: float, optimum: PlanSearchResult) -> Iterator[Headline]:
-    bound, options = optimum.lower_bound, optimum.options
+def _bound(result: PlanResult, optimum: PlanSearchResult) -> Iterator[Headline]:
+    options = optimum.options
     provable = options.budget is None and optimum.figures.basis == "analysis"
-    if bound is not None:
-        gap = max(cost - bound, 0) / cost if cost else 0.0
-        remark = f"gap {gap:.2%}; holds at these priorities and servers"
-        yield Headline("Lower bound", bound, "money", remark)
-    elif provable and options.method == "greedy" and cost > 0:
+    if found := bound(result):
+        remark = f"{'to buy; ' * found.on_purchases}gap {found.gap:.2%}"
+        if found.is_loose:
+            remark += "; a loose bound need not mean a poor plan"
+        elif found.has_queues:
+            remark += ", at these priorities and servers"
+        yield Headline("Lower bound", found.least, "money", remark)
+    elif provable and options.method == "greedy" and result.fleet.cost > 0:
         yield Headline("Lower bound", None, "money", "--method milp may prove one")

@@ -7,6 +7,7 @@ from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from optimizer.marginal.curve import CurvePoint
 from optimizer.problem.options import Options
+from rotable.results.plan_result import PlanResult
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,9 @@ def of_goal(options: Options) -> Indicator:
     if options.target_fill_rate is not None:
         return FILL_RATE
     return AVAILABILITY if options.target_backorders is None else BACKORDERS
+
+
+def promised_share(result: PlanResult) -> Indicator:
+    """The share that a plan is judged by: the fill rate where that is its goal."""
+    by_fill_rate = result.optimum and of_goal(result.optimum.options) == FILL_RATE
+    return FILL_RATE if by_fill_rate else leading(result.fleet)

@@ -11,6 +11,7 @@ from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from optimizer.problem.options import Options
 from optimizer.studies.backtest import Holdout
+from rotable.results.changes import changes
 from rotable.results.plan_result import PlanResult
 from rotable.results.wording import percent
 
@@ -51,6 +52,9 @@ class BacktestResult:
     @property
     def trials(self) -> list[Trial]:
         return [self.trial, self.poisson] if self.poisson else [self.trial]
+
+    def to_buy(self, trial: Trial) -> float:
+        return changes(self.plan.given, trial.fleet).cost
 
     @property
     def measure(self) -> str:
@@ -101,8 +105,8 @@ class BacktestResult:
         else:
             judged = "Chance could explain the shortfall."
         return (
-            f"{judged} If the estimates are right, so long a stretch delivers {low} to {high} nine "
-            "times in ten."
+            f"{judged} If the estimates are right, a stretch of this length delivers {low} to "
+            f"{high} nine times in ten."
         )
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from metric.demand.history import DAYS, History, date_text
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import flow
+from rotable.results.bursts import has_bursts
 from rotable.workbook.loading import Input, Reading, read
 from rotable.workbook.recognise.roles import AS_GIVEN
 
@@ -172,7 +173,7 @@ def _rules(fleet: Fleet) -> Record:
             for index, shop in enumerate(fleet.shops)
             if shop.repairs_by_need
         ],
-        "items_with_bursts": int((fleet.vmr > 1).sum()),
+        "items_with_bursts": int(has_bursts(fleet).sum()),
         "items_with_uncertain_rates": int((fleet.rate_cv > 0).sum()),
         "items_with_min_fill_rate": int((fleet.min_fill_rate > 0).sum()),
     }

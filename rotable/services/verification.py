@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from metric.progress import Progress, part_of
-from rotable.results.indicators import leading
+from rotable.results.indicators import promised_share
 from rotable.results.plan_result import CLOSE, Comparison, PlanResult, Verification
 from rotable.services.comparisons import compared
 
@@ -16,19 +16,17 @@ def verified(result: PlanResult, progress: Progress) -> PlanResult:
     from metric.simulation import simulate
 
     seed = result.seed + _FRESH * (result.figures.basis == "simulation")
-    plan = simulate(
-        result.fleet, seed=seed, precision=_PRECISION, progress=part_of(progress, 0, 0.45)
-    )
+    lead, first = promised_share(result), part_of(progress, 0, 0.45)
+    plan = simulate(result.fleet, seed=seed, precision=_PRECISION, figure=lead.key, progress=first)
     result = compared(result, Comparison.BASELINE, part_of(progress, 0.45, 0.6))
     other = None
     if result.baseline:
         other = simulate(result.baseline.fleet, seed=seed, progress=part_of(progress, 0.6, 1))
     warnings = (*plan.warnings, *(other.warnings if other else ()))
-    lead = leading(result.fleet)
     found, promised = lead.of(plan), lead.of(result.figures)
     if found + (lead.half_width(plan) or 0.0) < promised - CLOSE:
         warnings += (
-            f"Simulation gives {found:.2%}, less than the {promised:.2%} promised. "
+            f"Simulation gives {found:.2%} {lead.name}, less than the {promised:.2%} promised. "
             "Trust the simulation, and ask for more.",
         )
     return replace(result, verification=Verification(plan, other, warnings))

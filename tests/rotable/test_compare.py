@@ -51,6 +51,15 @@ def test_items_are_matched_by_name_and_other_differences_are_named():
     assert "A and C" in found.warnings[0] and "differ in size" in found.warnings[1]
 
 
+@pytest.mark.parametrize(("ranks", "differ"), [((1, 1), []), ((1, 2), ["A"])])
+def test_ranks_differ_only_where_some_item_goes_before_another(ranks, differ):
+    def rated(ranks):
+        items = (item(0.1, 2, item=n, priority=r) for n, r in zip("AB", ranks, strict=True))
+        return rotable.evaluate(fleet_of(*items, servers=1, discipline="preemptive"))
+
+    assert list(rotable.compare(rated((2, 2)), rated(ranks)).items["item"]) == differ
+
+
 def test_a_shop_that_one_fleet_lacks_is_named_and_not_taken_as_unlimited():
     with_shop, without = (fleet_of(item(0.1, 2), servers=servers) for servers in (1, None))
     found = rotable.compare(rotable.evaluate(with_shop), rotable.evaluate(without))

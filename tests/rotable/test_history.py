@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 import rotable
 from rotable.cli.app import app
 from rotable.report import report_page
+from rotable.report.backtest_page import backtest_page
+from rotable.results.premises import premises
 
 FIRST = date(2021, 1, 1)
 
@@ -182,11 +184,24 @@ def test_the_backtest_command_prints_and_draws_both_plans(example, tmp_path):
         assert plan["promised"]["fill_rate"] >= 0.95
         assert set(plan["delivered"]) == {"availability", "fill_rate", "backorders"}
         assert f"width: {100 * plan['delivered']['fill_rate']:.1f}%" in page
-    assert f"{printed['cost']:,.0f}" in run("backtest", example, *goal).stdout
+    screen = run("backtest", example, *goal).stdout
+    assert f"{printed['cost']:,.0f}" in screen and printed["basis"] in screen
+
+
+def test_a_backtest_on_owned_stock_says_what_is_bought():
+    fleet = logged(range(5, 900, 10), item={"stock": 1})
+    tried = rotable.backtest(fleet, target_fill_rate=0.9, keep_stock=True)
+    assert f"of which {tried.cost - 100:,.0f} is to buy" in backtest_page(tried._result)
+
+
+def test_stated_rates_beside_a_history_are_told_how_to_learn_from_it():
+    fleet = logged(range(5, 900, 10), item={"demand_rate": 0.1})
+    assert "vmr or --learn-rates" in " ".join(premises(rotable.evaluate(fleet)._result))
 
 
 def test_a_plans_report_shows_the_history_of_its_dearest_items():
     fleet = logged(range(5, 900, 10), item={"description": "<b>"}, assets=10)
     page = report_page(rotable.optimize(fleet)._result)
     assert "Removals of Pump from 2021-01-01 to 2023-06-19" in page
+    assert "Removed a month" in page and "failures come in bursts" not in page
     assert "<b>" not in page.partition('id="history"')[2].partition("</section>")[0]

@@ -23,8 +23,8 @@ def counts(numbers: Iterable[int]) -> list[str]:
     return [f"{number:,}" for number in numbers]
 
 
-def amounts(values: Iterable[float | None]) -> list[str]:
-    """A column of money, with the same decimals throughout."""
+def amounts(values: Iterable[float | None], beside: float = 0.0) -> list[str]:
+    """A column of money with the same decimals throughout, and none `beside` a large amount."""
     column = list(values)
-    decimals = money_decimals(max((each or 0.0 for each in column), default=0.0))
+    decimals = money_decimals(max([beside * (beside >= 1000), *(each or 0.0 for each in column)]))
     return ["" if each is None else f"{each:,.{decimals}f}" for each in column]

@@ -56,11 +56,11 @@ def _checks(result: PlanResult) -> Listing | None:
     note = "The unlimited-capacity plan is what a tool that ignores queues would buy."
     return Listing(
         "Checked by simulation",
-        [("Plan", [each.plan for each in found])],
+        [("Plan", [each.plan for each in found]), ("Measure", [each.measure for each in found])],
         [
             ("Cost", amounts(each.cost for each in found)),
             ("Promised", [result.percent(each.promised) for each in found]),
             ("Simulated", simulated),
         ],
-        [note] if len(found) > 1 else [],
+        [note] if found[-1].plan != found[0].plan else [],
     )

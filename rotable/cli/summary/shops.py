@@ -79,7 +79,7 @@ def loads(result: PlanResult) -> Listing | None:
             ("Work", [f"{load:,.2f}" for load in flow(fleet).load[shown]]),
             ("Busy", [percent(busy[shop], 1) for shop in shown]),
             ("Overtime", overtime),
-            ("+1 saves", amounts(savings.get(shop) for shop in shown)),
+            ("+1 saves", amounts((savings.get(shop) for shop in shown), beside=fleet.cost)),
             ("+1 costs", amounts(prices)),
         ],
     )

@@ -9,7 +9,6 @@ from rotable.plan import Plan, result_of
 from rotable.report.evidence import verdict
 from rotable.results import headlines
 from rotable.results.differences import figure_rows
-from rotable.results.indicators import leading
 from rotable.web.wording import for_the_page
 
 View = dict[str, Any]
@@ -24,7 +23,6 @@ def verification(plan: Plan) -> View:
     judged = verdict(result)
     assert judged and result.verification
     return asdict(judged) | {
-        "measure": leading(plan.fleet).key,
         "plans": [asdict(check) for check in headlines.checks(result)],
         "warnings": [for_the_page(warning) for warning in result.verification.warnings],
     }

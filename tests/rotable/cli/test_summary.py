@@ -82,6 +82,27 @@ def test_the_gap_or_how_to_get_one(plan):
     assert "--method milp" in line(summary(with_bound(plan, None)), "Lower bound")
 
 
+def test_a_wide_gap_is_not_laid_on_the_plan(plan):
+    shown = line(summary(with_bound(plan, 0.8 * plan.fleet.cost)), "Lower bound")
+    assert "gap 20.00%; a loose bound" in shown
+
+
+@pytest.mark.parametrize("option", ["keep_stock", "move_stock"])
+def test_on_top_of_owned_stock_the_bound_is_on_what_is_bought(option):
+    result = optimised(one_shop(stock=[2, 1, 0]), target=0.99, **{option: True})
+    worth, to_buy = result.fleet.cost, result.changes.cost
+    shown = line(summary(with_bound(result, worth - 0.02 * to_buy)), "Lower bound")
+    assert f"{0.98 * to_buy:,.0f} to buy; gap 2.00%" in shown
+    assert "gap" not in line(summary(with_bound(result, worth - to_buy - 1)), "Lower bound")
+
+
+def test_a_fill_rate_goal_is_verified_on_the_fill_rate():
+    result = rotable.optimize(rotable.load(one_shop()), target_fill_rate=0.8, verify=True)._result
+    shown, found = line(summary(result), "This plan"), result.verification.plan
+    assert f"fill rate {result.fleet.cost:,.0f} {result.figures.fill_rate:.2%}" in shown
+    assert f"{found.fill_rate:.2%} ±" in shown
+
+
 def test_the_goals_own_measure_is_shown():
     result = optimised(one_shop(), measure="a_inf")
     assert f"{result.figures.measures['a_inf']:.2%}" in line(summary(result), "a_inf")

@@ -96,6 +96,16 @@ def test_each_goal_is_told_in_its_own_terms(report, goal, words):
     assert f"This plan {plan.availability:.2%} for {plan.cost:,.0f}" in page.section("curve")
 
 
+def test_the_bound_says_which_money_it_is_on(report):
+    fleet = busy_shop(cheap=CHEAP | {"stock": 40})
+    assert "the goal with stock worth less" in report(rotable.optimize(fleet, method="milp")).text
+    result = rotable.optimize(fleet, keep_stock=True)._result
+    least = result.fleet.cost - result.changes.cost / 2
+    page = report(rotable.Plan(replace(result, optimum=replace(result.optimum, lower_bound=least))))
+    assert "no plan reaches" not in page.section("decision")
+    assert f"{result.changes.cost / 2:,.0f} to buy: a loose bound" in page.section("basis")
+
+
 def test_a_shop_shows_the_wait_of_the_closed_form(report):
     # M/M/1 at 80%: the mean wait is 0.8 / 0.2 repair times.
     page = report(rotable.evaluate(fleet_of(item(0.4, 2, stock=3), servers=1)))

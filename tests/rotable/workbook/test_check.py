@@ -104,7 +104,7 @@ def test_types_floors_essentiality_and_rules_are_shown(tmp_path, capsys):
     assert {
         "Big Main 6",
         "Small Main 4 90%",
-        "Big every site 6 97%",
+        "Big all sites 6 97%",
         "1 item: an asset works without it.",
         "1 item: an asset keeps working for a grace time.",
         "Nothing fails on an asset that is down.",

@@ -68,6 +68,7 @@ function finish(plan, view) {
 function verdict(found, view) {
   const columns = [
     { title: "Plan", cell: (row) => row.plan },
+    { title: "Measure", cell: (row) => row.measure },
     { title: "Cost", number: true, cell: (row) => money(row.cost) },
     { title: "Promised", number: true, cell: (row) => percent(row.promised, view.decimals) },
     {
