@@ -6,7 +6,6 @@ With no sizes: the 1,002-item and 10,002-item samples, the latter checked by sim
 sizes: made-up networks of the same make, such as `10000 100000`.
 """
 
-import csv
 import json
 import sys
 import tempfile
@@ -15,20 +14,9 @@ from pathlib import Path
 
 import rotable
 from benchmarks import fleets
-from benchmarks.commands import timed
+from benchmarks.commands import saved, timed
 
 SAMPLES = Path(__file__).parent / "samples"
-
-
-def made_up(items, folder):
-    folder = Path(folder) / f"{items} items"
-    folder.mkdir()
-    for sheet, rows in fleets.large(items).items():
-        with (folder / f"{sheet}.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, list({key: 0 for row in rows for key in row}))
-            writer.writeheader()
-            writer.writerows(rows)
-    return folder
 
 
 def simulated(path, plan):
@@ -44,7 +32,7 @@ def simulated(path, plan):
 def main(sizes):
     rotable.optimize(rotable.load(fleets.network(4)))
     with tempfile.TemporaryDirectory() as folder:
-        paths = [made_up(size, folder) for size in sizes]
+        paths = [saved(fleets.large(size), Path(folder) / f"{size} items") for size in sizes]
         paths = paths or [SAMPLES / "network-1k.xlsx", SAMPLES / "network-10k.xlsx"]
         print(f"{'':18}{'seconds':>8}{'ratio':>7}{'MB':>7}{'cost':>15}{'no priorities':>15}")
         before = None

@@ -123,8 +123,8 @@ def _by_simulation(
         if not (options.keep_priorities or goal.has_budget) and fcfs.merit < best.merit:
             best = fcfs
     warnings: tuple[str, ...] = ()
-    if best.plan.allowed:
-        improved, _, warnings = _improve(best.plan, options, part_of(progress, 0.7, 0.8))
+    if (plan := loop.calibrated(best)).allowed:
+        improved, _, warnings = _improve(plan, options, part_of(progress, 0.7, 0.8))
         best = replace(best, plan=improved)
     final = loop.confirm(
         best, lambda plan: _trimmed(plan, fleet, options), part_of(progress, 0.8, 1)

@@ -16,6 +16,7 @@ from metric.progress import Progress, part_of
 from metric.simulation import Effort, simulate
 from metric.simulation.stopping import Figure
 from optimizer.marginal.stock import StockPlan, choose_stock, local_search
+from optimizer.milp.finish import recombined
 from optimizer.planning.assess import PROMISE_FAILURES, PROMISE_PRECISION, SUBFLEET_PRECISION
 from optimizer.planning.simulated_plan import SimulatedPlan
 from optimizer.problem.goal import Goal
@@ -73,6 +74,10 @@ class SimulationLoop:
                 break
         return min(tried, key=lambda each: each.merit)
 
+    def calibrated(self, best: SimulatedPlan) -> StockPlan:
+        """The plan, under the goal for the analysis that its own simulation allows."""
+        return _posed(best, np.maximum(best.steps(self._margin), 1e-9))
+
     def confirm(
         self, best: SimulatedPlan, finish: Callable[[StockPlan], StockPlan], progress: Progress
     ) -> SimulatedPlan:
@@ -105,11 +110,14 @@ class SimulationLoop:
     def _plan_again(
         self, last: SimulatedPlan, steps: Floats, variables: DecisionVariables | None
     ) -> StockPlan:
-        start = last.plan.posed_as(replace(last.plan.problem, goal=last.moved_goal(steps)))
+        start = _posed(last, steps)
         plan = choose_stock(start.problem, start.model.fleet, start)
-        plan = local_search(plan) if plan.problem.small else plan
-        far = np.isfinite(self._goal.target) and abs(steps[0]) > _NEW_PRIORITIES
-        return choose_shops(plan, variables) if variables and far and plan.problem.small else plan
+        if not plan.problem.small:
+            return plan
+        plan = local_search(plan)
+        if variables and np.isfinite(self._goal.target) and abs(steps[0]) > _NEW_PRIORITIES:
+            plan = choose_shops(plan, variables)
+        return recombined(plan) if plan.allowed else plan
 
     def _simulate(
         self,
@@ -125,17 +133,22 @@ class SimulationLoop:
         if goal.measure.value == BACKORDERS:
             precision = 20 * PROMISE_PRECISION
         floored = plan.model.rows.fleet_floors > 0
+        by_subfleet = wider * SUBFLEET_PRECISION * (0.5 if floored else 1)
         figures = simulate(
             plan.fleet,
             seed=self._seed * (_FRESH_RUNS + 2) + run + 1_000_003,
             precision=wider * float(precision),
             figure=_FIGURES.get(goal.measure.value, "availability"),
-            subfleet_precision=wider * SUBFLEET_PRECISION * (0.5 if floored else 1),
+            subfleet_precision=by_subfleet if run or floored else None,
             max_failures=int(PROMISE_FAILURES * (1 if run else _ROUND_EFFORT) / wider),
             effort=effort,
             progress=progress,
         )
         return SimulatedPlan(goal, plan, figures)
+
+
+def _posed(last: SimulatedPlan, steps: Floats) -> StockPlan:
+    return last.plan.posed_as(replace(last.plan.problem, goal=last.moved_goal(steps)))
 
 
 def _is_close(latest: SimulatedPlan, steps: Floats) -> bool:
