@@ -18,7 +18,8 @@ def quick_bound(solution: StockPlan, expired: Callable[[], bool] = lambda: False
     model, network = solution.model, solution.problem.network
     if solution.problem.goal.has_budget:
         return None
-    if solution.cost <= fixed_cost(solution) or not network.size:
+    required = solution.problem.limits.least.clip(0) @ model.fleet.unit_cost + fixed_cost(solution)
+    if solution.cost <= required or not network.size:
         return solution.cost
     if model.measure.pairs_only or reasons_to_simulate(model.fleet, model.shops) or expired():
         return None
@@ -35,4 +36,4 @@ def quick_bound(solution: StockPlan, expired: Callable[[], bool] = lambda: False
     if (columns is None or model.rows.fleet_floors) and not fitted:
         bounds.append(lagrangian_bound(solution, expired))
     proved = [bound for bound in bounds if bound is not None]
-    return min(max(proved), solution.cost) if proved else None
+    return min(max(*proved, float(required)), solution.cost) if proved else None

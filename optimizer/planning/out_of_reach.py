@@ -78,7 +78,8 @@ def _way_out(best: StockPlan, options: Options) -> str:
     names = ", ".join(fleet.items[item] for item in at_limit[:5]) + ", …" * (len(at_limit) > 5)
     if len(at_limit):
         return (
-            f"max_stock holds back {names}. Raise max_stock, add repair capacity, or ask for less."
+            f"max_stock holds back {names}. Raise max_stock (or the pin), add repair capacity, or "
+            "ask for less."
         )
     if options.budget is not None:
         return "Raise the budget, or ask for less."

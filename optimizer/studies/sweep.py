@@ -8,6 +8,7 @@ from typing import Literal
 
 from metric.analysis.validity import reasons_to_simulate
 from metric.errors import InputError
+from metric.fleet.figures import Figures
 from metric.fleet.fleet import Fleet
 from metric.fleet.flow import flow, overloads
 from metric.fleet.supply_graph import supply_graph
@@ -68,16 +69,20 @@ def sweep(
     options = options.for_fleet(fleet)
     pairs = list(product(demand, repair_time))
     share = 1 / (len(pairs) + 1)
-    plan = fleet
-    if not as_stocked:
-        plan = optimize(fleet, options, part_of(progress, 0, share), compare=False).fleet
+    first = part_of(progress, 0, share)
+    found = None if as_stocked else optimize(fleet, options, first, compare=False)
+    plan = found.fleet if found else fleet
     if options.budget is not None:
-        reached = assess(plan, seed=options.seed).measures[options.measure]
-        options = replace(options, budget=None, target=max(reached - 1e-9, 0))
+        figures = found.figures if found else assess(plan, seed=options.seed)
+        # A simulated level that was met by luck would call for a top-up in the next simulation.
+        doubt = (figures.half_width or 0.0) * (options.measure == "joint")
+        reached = figures.measures[options.measure] - max(doubt, 1e-9)
+        options = replace(options, budget=None, target=max(reached, 0))
     rows = []
     for done, factors in enumerate(pairs, start=1):
         progress("Demand × {:g}, repair time × {:g}".format(*factors), done * share)
-        rows.append(_what_if(fleet, plan, options, *factors))
+        known = found.figures if found and factors == (1, 1) else None
+        rows.append(_what_if(fleet, plan, options, *factors, known))
     scaled = (_scaled(plan, *factors) for factors in pairs)
     simulated = any(reasons_to_simulate(f, ShopSolver(f, supply_graph(f))) for f in scaled)
     return Sweep(plan, options, rows, "simulation" if simulated else "analysis")
@@ -88,7 +93,10 @@ def _scaled(fleet: Fleet, demand: float, time: float) -> Fleet:
     return replace(fleet, failure_rate=rate, repair_time=fleet.repair_time * time)
 
 
-def _what_if(fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: float) -> WhatIf:
+def _what_if(
+    fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: float, known: Figures | None
+) -> WhatIf:
+    """The figures are `known` in the row that the plan was made for, which needs no new plan."""
     plan = _scaled(plan, demand, time)
     load = flow(plan).load
     overloaded = overloads(plan, load)
@@ -97,8 +105,10 @@ def _what_if(fleet: Fleet, plan: Fleet, goal: Options, demand: float, time: floa
     ]
     notes, figures, cost, top_up = list(overloaded.values()), None, None, None
     try:
-        figures = None if overloaded else assess(plan, seed=goal.seed)
-        if goal.servers or not overloaded:
+        figures = known or (None if overloaded else assess(plan, seed=goal.seed))
+        if known:
+            cost, top_up = plan.cost, 0.0
+        elif goal.servers or not overloaded:
             cost = optimize(_scaled(fleet, demand, time), goal, compare=False).fleet.cost
             kept = replace(goal, keep_stock=True, move_stock=False, keep_priorities=True)
             topped = optimize(plan, kept, compare=False).fleet

@@ -225,6 +225,13 @@ def test_a_sweep_rates_the_plan_and_survives_an_overload():
     assert "Shop is overloaded" in table.note[3]
 
 
+def test_a_sweep_of_a_simulated_plan_asks_no_top_up_where_nothing_changes():
+    fleet = fleet_of(*THREE, servers=8)
+    options = {"budget": rotable.optimize(fleet).cost, "idle_when_down": True}
+    plan, row = rotable.optimize(fleet, **options), rotable.sweep(fleet, demand=[1], **options)
+    assert (row.availability[0], row.cost[0], row.top_up[0]) == (plan.availability, plan.cost, 0)
+
+
 def test_a_fill_rate_needs_many_spares_before_the_first_one_helps():
     plan = rotable.optimize(fleet_of(item(5, 10), assets=200), target_fill_rate=0.9)
     assert plan.cost == stats.poisson.ppf(0.9, 50) + 1
