@@ -93,7 +93,7 @@ def solve(
     ('exact', [0.53, 2.46])
     """
     _check_request(queue, method, detail, seed)
-    active = np.flatnonzero(queue.arrival_rate)
+    active = queue.arrival_rate.nonzero()[0]
     if not len(active) or queue.limit == 0:
         return empty_shop(queue, "exact" if method == "auto" else method, detail)
     busy = queue if len(active) == queue.classes else queue.select(active)
@@ -182,7 +182,7 @@ def _first_that_works(queue: Queue, detail: Detail, settings: dict[str, Any]) ->
             if isinstance(error, ConvergenceError):
                 notes.append(f"{method} was tried first and set aside. {error}")
         else:
-            return replace(result, warnings=(*notes, *result.warnings))
+            return replace(result, warnings=(*notes, *result.warnings)) if notes else result
     way_out = " Leave out the joint distribution." if detail == "joint" else ""
     message = f"No method can solve this shop. {failure}{way_out} {_nearly_overloaded(queue)}"
     raise type(failure)(message.strip()) from failure

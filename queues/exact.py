@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult
 
@@ -25,7 +23,7 @@ def exact(queue: Queue, detail: Detail = "full") -> QueueResult:
 
 def exact_seconds(queue: Queue, detail: Detail = "full") -> float:
     """About how long `exact` takes, from the shop's size alone; inf where it cannot be done."""
-    active = np.flatnonzero(queue.arrival_rate)
+    active = queue.arrival_rate.nonzero()[0]
     if not len(active) or queue.limit == 0:
         return 0.0
     if queue.limit is None and queue.utilisation >= 1:

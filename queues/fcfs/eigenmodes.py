@@ -5,15 +5,28 @@ van Harten and Sleptchenko (2003), section 5. Time runs in mean times between ar
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from queues.model.errors import ConvergenceError, MethodError
 from queues.numerics.geometric import MAX_COUNT, TAIL_MASS
-from queues.numerics.linear import inverse
-from queues.numerics.states import server_states, state_count, with_one_more
-from queues.runtime.arrays import Floats
+from queues.numerics.linear import dominant_inverse, ones, solved
+from queues.numerics.states import (
+    finish_block,
+    server_states,
+    start_block,
+    state_count,
+    with_one_more,
+)
+from queues.runtime.arrays import Floats, Ints
 
+_STEPS = np.arange(16.0)[:, None]
+_GRID = np.sin(np.linspace(0.0, np.pi / 2, 20))
+_LINEAR = 3e-8
+"""A change whose square is lost in rounding."""
+_SPARSE = 400
+"""From this many states on, a block of starts or finishes is multiplied as a sparse matrix."""
 _TOLERANCE = 1e-9
 
 
@@ -27,22 +40,29 @@ class Modes:
     def tail_moments(self, order: int) -> Floats:
         """`[r, state]`: the factorial moments of the number waiting, for r to `order`."""
         odds = self.decay / (1 - self.decay)
-        weights = [math.factorial(r) * odds**r * (1 + odds) for r in range(order + 1)]
-        return np.array(weights) @ self.shape
+        weights = [1 + odds]
+        for r in range(1, order + 1):
+            weights.append(r * odds * weights[-1])
+        return np.asarray(np.array(weights).dot(self.shape))
 
     def terms(self, readout: Floats) -> Floats:
         """`[waiting, column]`: the chances times `readout`, until `TAIL_MASS` is left."""
-        mass = np.abs(self.shape).sum(axis=1) / (1 - self.decay)
-        reach = np.log(np.maximum(mass * len(mass) / TAIL_MASS, 1.0)) / -np.log(self.decay)
-        if reach.max() > MAX_COUNT:
+        logs, read = np.log(self.decay), self.shape.dot(readout)
+        mass = np.abs(self.shape).dot(ones(len(readout))) / (1 - self.decay)
+        reach = np.log(np.maximum(mass * (len(mass) / TAIL_MASS), 1.0)) / -logs
+        if (most := float(reach.max())) > MAX_COUNT:
             raise MethodError(f"The queue's distribution runs past {MAX_COUNT:,} jobs.")
-        read, blocks, first = self.shape @ readout, [], 0
-        while first <= reach.max():
-            alive = reach >= first
-            counts = np.arange(first, min(2 * first + 64, int(reach.max()) + 1))
-            blocks.append(np.exp(np.outer(counts, np.log(self.decay[alive]))) @ read[alive])
-            first += len(counts)
-        return np.concatenate(blocks)
+        blocks, first, stride = [], 0, len(_STEPS)
+        while first <= most:
+            if first:
+                alive = reach >= first
+                logs, read, reach = logs[alive], read[alive], reach[alive]
+            # Each power is the product of two, which spares most of the exponentials.
+            starts = np.arange(first, min(2 * first + 16_000 // len(logs), most) + 1, stride)
+            table = np.exp(starts[:, None, None] * logs) * np.exp(_STEPS * logs)
+            blocks.append(table.reshape(-1, len(logs)).dot(read))
+            first += len(blocks[-1])
+        return np.concatenate(blocks)[: int(most) + 1]
 
     def thinned(self, share: float) -> "Modes":
         """The same, counting each waiting job only with chance `share`."""
@@ -64,30 +84,30 @@ def solve_modes(servers: int, share: Floats, rate: Floats) -> tuple[list[Floats]
     decay, factors = _roots(servers, share, rate)
     forms = factors * np.sqrt(share / rate)
     shape = _products(servers, forms / np.abs(forms).sum(axis=2, keepdims=True))
-    sojourns = _sojourns(servers, share, rate)
-    returns = _start(servers - 1, share, sojourns[-1].T @ _finish(servers, rate, shape))
-    balance = returns - shape / decay
+    start, finish = start_block(servers - 1, share), finish_block(servers, rate)
+    ratios = _ratios(servers, start, rate)
+    balance = _for_products(start).T @ ratios[-1].T.dot(shape) - shape / decay
 
     # The modes are nearly orthogonal once each state is weighed as in an unlimited shop.
-    states = server_states(servers, len(rate))
-    log_factorial = np.cumsum(np.log(np.maximum(np.arange(servers + 1), 1)))
-    log_weight = states @ np.log(share / rate) - log_factorial[states].sum(axis=1)
-    balance *= np.exp(np.minimum((log_weight.max() - log_weight) / 2, 300.0))[:, None]
-    size = 1 / np.abs(shape).sum(axis=0)
+    log_weight = server_states(servers, len(rate)).dot(np.log(share / rate))
+    log_weight -= _log_factorials(servers, len(rate))
+    likeliest, every = log_weight.argmax(), ones(len(shape))
+    balance *= np.exp(np.minimum((log_weight[likeliest] - log_weight) / 2, 300.0))[:, None]
+    size = 1 / every.dot(np.abs(shape))
     # One equation is redundant, and makes way for a scale.
-    likeliest = np.arange(len(states)) == log_weight.argmax()
-    balance[likeliest] = shape.sum(axis=0)
-    amounts = size * np.linalg.solve(balance * size, likeliest.astype(float))
+    balance[likeliest] = mass = every.dot(shape)
+    amounts = size * solved(balance * size, 1.0 * (np.arange(len(shape)) == likeliest))
 
-    levels = [shape @ amounts]
-    for busy in range(servers, 0, -1):
-        levels.append(_finish(busy, rate, levels[-1][:, None])[:, 0] @ sojourns[busy - 1])
-        if (mass := np.abs(levels[-1]).sum()) > 1e100:
-            levels, amounts = [level / mass for level in levels], amounts / mass
+    levels = [shape.dot(amounts)]
+    for ratio in reversed(ratios):
+        levels.append(level := levels[-1].dot(ratio))
+        if level.dot(level) > 1e100:
+            scale = np.abs(level).sum()
+            levels, amounts = [level / scale for level in levels], amounts / scale
     free = levels[:0:-1]
-    total = sum(level.sum() for level in free) + shape.sum(axis=0) @ (amounts / (1 - decay))
+    total = np.concatenate(free).sum() + mass.dot(amounts / (1 - decay))
     free, modes = [level / total for level in free], Modes(decay, (shape * (amounts / total)).T)
-    _check(share, rate, free, modes)
+    _check(start, finish, servers - share.dot(1 / rate), free, modes)
     return free, modes
 
 
@@ -98,82 +118,126 @@ def _roots(servers: int, share: Floats, rate: Floats) -> tuple[Floats, Floats]:
     server's, which is symmetric after scaling. Each way to spread the servers over its eigenvectors
     gives one mode; this replaces the paper's dense eigenproblem by many of the classes' size.
     """
-    spread = server_states(servers, len(rate))
+    spread = 1.0 * server_states(servers, len(rate))
     root = np.sqrt(share * rate)
-    restart, leave = np.outer(root, root), np.diag(rate)
-    decay = 1 / (1 + spread @ np.sort(rate)[::-1])
-    factors = np.empty((len(spread), len(rate), len(rate)))
-    moving = np.arange(len(spread))
+    restart, leave, each = root[:, None] * root, np.diag(rate), ones(len(rate))
+
+    def eigenvectors(x: Floats) -> tuple[Floats, Floats, Floats]:
+        """`[x, j]` and `[x, j, class]`, and the overlap of each with `root`."""
+        values, vectors = np.linalg.eigh(x[:, None, None] * restart - leave)
+        vectors = np.ascontiguousarray(vectors.transpose(0, 2, 1))
+        return values, vectors, vectors.reshape(-1, len(rate)).dot(root).reshape(values.shape)
+
+    def losses(vectors: Floats) -> Floats:
+        return np.asarray((vectors**2).reshape(-1, len(rate)).dot(rate).reshape(-1, len(rate)))
+
+    def rayleigh_root(gain: Floats, loss: Floats) -> tuple[Floats, Floats]:
+        """The decay that these rates of restarting and leaving give, and its condition number."""
+        loss += 1
+        gap = np.sqrt(np.maximum(loss**2 - 4 * gain, 1e-300))
+        return 2 / (loss + gap), loss / gap
+
+    # Each mode starts from the last shared point that lies below it.
+    _, vectors, overlap = eigenvectors(_GRID)
+    tried, _ = rayleigh_root(spread.dot(overlap.T**2), spread.dot(losses(vectors).T))
+    decay = tried[np.arange(len(tried)), (tried > _GRID).argmin(axis=1) - 1]
+    factors, moving = np.empty((len(decay), len(rate), len(rate))), np.arange(len(decay))
     for _ in range(60):
         x = decay[moving]
-        vectors = np.linalg.eigh(x[:, None, None] * restart - leave)[1].transpose(0, 2, 1)
-        gain = (spread[moving] * (vectors @ root) ** 2).sum(axis=1)
-        loss = 1 + (spread[moving] * (vectors**2 @ rate)).sum(axis=1)
-        gap = np.sqrt(np.maximum(loss**2 - 4 * gain, 1e-300))
-        factors[moving], decay[moving] = vectors, 2 / (loss + gap)
-        moving = moving[np.abs(decay[moving] - x) > 2e-14 * x * loss / gap]
-        if not len(moving) and decay.max() < 1:
-            return decay, factors
+        values, vectors, overlap = eigenvectors(x)
+        gain, loss = (spread * overlap**2).dot(each), (spread * losses(vectors)).dot(each)
+        found, condition = rayleigh_root(gain, loss)
+        decay[moving], step = found, found - x
+        going = np.abs(step) > x * (_LINEAR + 2e-14 * condition)
+        if np.count_nonzero(going) > 0.7 * len(going):
+            continue
+        # Convergence is quadratic, so the eigenvectors need only a first-order correction.
+        gaps = values[:, :, None] - values[:, None]
+        gaps[gaps == 0] = np.inf
+        turn = (step[:, None] * overlap)[:, :, None] * overlap[:, None] / gaps
+        factors[moving] = vectors + turn @ vectors
+        going[(np.abs(turn) > _LINEAR).nonzero()[0]] = True
+        moving, spread = moving[going], spread[going]
+        if not len(moving):
+            if decay.max() < 1:
+                return decay, factors
+            break
     raise ConvergenceError("The eigenmodes' decay rates did not converge.")
 
 
 def _products(servers: int, factors: Floats) -> Floats:
     """`[state, mode]`: the coefficients of each mode's product of linear forms (equation 4)."""
     modes, classes, _ = factors.shape
+    chosen = factors.reshape(-1, classes).take(_turns(servers, classes), 0)
+    shape = np.ones((1, modes))
+    for busy, form in enumerate(np.ascontiguousarray(chosen.transpose(0, 2, 1))):
+        after = np.zeros((state_count(busy + 1, classes), modes))
+        for weight, target in zip(form, _targets(busy, classes), strict=True):
+            after[target] += weight * shape
+        shape = after
+    return shape
+
+
+@lru_cache(maxsize=2048)
+def _targets(busy: int, classes: int) -> list[Ints | slice]:
+    """By class, the states reached when one more server starts it; as a slice, if they are one."""
+    return [
+        slice(int(rows[0]), int(rows[-1]) + 1) if (np.diff(rows) == 1).all() else rows
+        for rows in with_one_more(busy, classes).T
+    ]
+
+
+@lru_cache(maxsize=32)
+def _turns(servers: int, classes: int) -> Ints:
+    """`[server, mode]`: the row of its eigenvector, among those of all the modes."""
     spread = server_states(servers, classes)
+    modes = len(spread)
     # Taking the eigenvectors in turn, not one after the other, keeps cancellation small.
     chosen = np.repeat(np.tile(np.arange(classes), modes), spread.ravel()).reshape(modes, servers)
     row = np.arange(modes)[:, None]
     place = np.arange(servers) - (spread.cumsum(axis=1) - spread)[row, chosen]
     chosen = chosen[row, np.argsort((place + 0.5) / spread[row, chosen], axis=1)]
-    shape = np.ones((1, modes))
-    for busy in range(servers):
-        shape = _start(busy, np.ascontiguousarray(factors[row[:, 0], chosen[:, busy]].T), shape)
-    return shape
+    return np.ascontiguousarray((chosen + classes * row).T)
 
 
-def _sojourns(servers: int, share: Floats, rate: Floats) -> list[Floats]:
-    """For each number busy, `[from, in]`: the time spent there before one more is busy."""
-    sojourns = [np.ones((1, 1))]
-    for busy in range(1, servers):
-        onward = _start(busy - 1, share, sojourns[-1].T).T
-        returns = np.zeros((state_count(busy, len(rate)),) * 2)
-        leaving = (server_states(busy - 1, len(rate)) + 1) * rate
-        for source, rates in zip(with_one_more(busy - 1, len(rate)).T, leaving.T, strict=True):
-            returns[source] -= rates[:, None] * onward
-        np.fill_diagonal(returns, 0.0)
-        np.fill_diagonal(returns, 1 - returns.sum(axis=1))
-        # The transpose needs no pivoting, so even the tiniest entries keep their digits.
-        sojourns.append(inverse(returns.T).T)
-    return sojourns
+@lru_cache(maxsize=32)
+def _log_factorials(servers: int, classes: int) -> Floats:
+    """By state, the sum over its counts."""
+    table = np.array([math.lgamma(count + 1) for count in range(servers + 1)])
+    return np.asarray(table[server_states(servers, classes)].sum(axis=1))
 
 
-def _start(busy: int, weights: Floats, chances: Floats) -> Floats:
-    """`chances[state, column]` after one more server starts a class, drawn by `weights`."""
-    after = np.zeros((state_count(busy + 1, len(weights)), chances.shape[1]))
-    for target, weight in zip(with_one_more(busy, len(weights)).T, weights, strict=True):
-        after[target] += weight * chances
-    return after
+def _ratios(servers: int, start: Floats, rate: Floats) -> list[Floats]:
+    """For 1 to `servers` busy, the matrix from the chances there to those with one fewer."""
+    ratios = [finish_block(1, rate)]
+    for busy in range(2, servers + 1):
+        size, fewer = ratios[-1].shape
+        leaving = np.ascontiguousarray(ratios[-1] @ _for_products(-start[:fewer, :size]))
+        diagonal = leaving.ravel()[:: size + 1]
+        diagonal.fill(0.0)
+        np.subtract(1.0, leaving.dot(ones(size)), diagonal)
+        ratios.append(_for_products(finish_block(busy, rate)) @ dominant_inverse(leaving))
+    return ratios
 
 
-def _finish(busy: int, rate: Floats, chances: Floats) -> Floats:
-    """The flow from `chances[state, column]` into the states with one server fewer."""
-    leaving = (server_states(busy - 1, len(rate)) + 1) * rate
-    flow = np.zeros((len(leaving), chances.shape[1]))
-    for source, rates in zip(with_one_more(busy - 1, len(rate)).T, leaving.T, strict=True):
-        flow += rates[:, None] * chances[source]
-    return flow
+def _for_products(block: Floats) -> Floats:
+    if len(block) < _SPARSE:
+        return block
+    from scipy.sparse import csr_array
+
+    return csr_array(block)  # type: ignore[no-any-return]
 
 
-def _check(share: Floats, rate: Floats, free: list[Floats], modes: Modes) -> None:
-    """The balance of the first levels with all servers busy, and the idle capacity."""
-    servers, classes = len(free), len(rate)
-    levels = (modes.decay ** np.arange(4)[:, None] @ modes.shape).T
-    restarts = _start(servers - 1, share, _finish(servers, rate, levels[:, 1:]))
-    arrivals = np.hstack([_start(servers - 1, share, free[-1][:, None]), levels[:, :2]])
-    outflow = (1 + server_states(servers, classes) @ rate)[:, None] * levels[:, :3]
-    residual = np.abs(arrivals + restarts - outflow).sum() / (np.abs(outflow).sum() + 1e-280)
-    idle = sum((servers - busy) * level.sum() for busy, level in enumerate(free))
-    slip = abs(idle / (servers - share @ (1 / rate)) - 1)
+def _check(start: Floats, finish: Floats, spare: float, free: list[Floats], modes: Modes) -> None:
+    """The balance of the first levels with all servers busy, and the `spare` capacity."""
+    levels = (modes.decay ** _STEPS[:4]).dot(modes.shape)
+    freed = levels[1:].dot(finish)
+    freed[0] += free[-1]
+    outflow = (1 + finish.dot(ones(len(start)))) * levels[:3]
+    imbalance = freed.dot(start) - outflow
+    imbalance[1:] += levels[:2]
+    residual = np.abs(imbalance).sum() / (np.abs(outflow).sum() + 1e-280)
+    idle = np.arange(len(free), 0.0, -1).repeat([len(level) for level in free])
+    slip = abs(idle.dot(np.concatenate(free)) / spare - 1)
     if not (residual < _TOLERANCE and slip < 10 * _TOLERANCE):
         raise ConvergenceError(f"The eigenmodes lost accuracy (error {max(residual, slip):.1e}).")

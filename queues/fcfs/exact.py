@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import moment_result, require_one_rank, require_poisson
 from queues.numerics.decay_rates import MAX_CELLS, cell_seconds, decay_rates, refuse_if_slow
+from queues.numerics.linear import identity, ones
 from queues.numerics.states import state_count
 from queues.numerics.thinning import (
     joint_shape,
@@ -109,36 +111,36 @@ class FcfsMoments(NamedTuple):
 def fcfs_moments(queue: Queue, states: FcfsStates, *, pairs: bool) -> FcfsMoments:
     """Section 7, in factorial moments, which split among classes by powers of their shares."""
     kind, within, share = states.kind, states.within, queue.arrival_rate / queue.arrival_rate.sum()
-    full, waiting, waiting_pairs = states.tail.tail_moments(2)
-    chances = np.concatenate([*states.free, full])
-    kind_mean, mean_queue = chances @ states.in_work, waiting.sum()
-    excess = (states.in_work.T * chances) @ states.in_work - np.outer(kind_mean, kind_mean)
-    excess -= np.diag(kind_mean)
-    linked = waiting @ states.in_work[-len(full) :] - mean_queue * kind_mean
+    full, waiting, waiting_pairs = states.tail_moments
+    chances, in_work = np.concatenate([states.free_chances, full]), 1.0 * states.in_work
+    kind_mean, mean_queue = chances.dot(in_work), waiting.sum()
+    excess = (in_work.T * chances).dot(in_work) - kind_mean[:, None] * kind_mean
+    excess.flat[:: len(excess) + 1] -= kind_mean
+    linked = waiting.dot(in_work[-len(full) :]) - mean_queue * kind_mean
     cross, queue_excess = within * linked[kind], waiting_pairs.sum() - mean_queue**2
 
     mean = within * kind_mean[kind] + share * mean_queue
     if pairs:
-        covariance = np.diag(mean) + np.outer(within, within) * excess[np.ix_(kind, kind)]
-        covariance += np.outer(share, cross + share * queue_excess) + np.outer(cross, share)
+        covariance = within[:, None] * within * excess.take(kind, 0).take(kind, 1)
+        covariance += share[:, None] * (cross + share * queue_excess) + cross[:, None] * share
+        covariance.flat[:: len(mean) + 1] += mean
     else:
-        covariance = mean + within**2 * np.diag(excess)[kind]
+        covariance = mean + within**2 * excess.diagonal()[kind]
         covariance += share * (2 * cross + share * queue_excess)
     variance = mean.sum() + excess.sum() + 2 * linked.sum() + queue_excess
     return FcfsMoments(mean, share * mean_queue, covariance, float(variance))
 
 
 def total_distribution(states: FcfsStates) -> Floats:
-    full = state_count(len(states.free), len(states.phase_kind))
-    tail = states.tail.terms(np.ones((full, 1)))[:, 0]
-    return trimmed(np.concatenate([[level.sum() for level in states.free], tail]))
+    firsts = list(accumulate(map(len, states.free[:-1]), initial=0))
+    tail = states.tail.terms(ones(states.tail_moments.shape[1])[:, None])[:, 0]
+    return trimmed(np.concatenate([np.add.reduceat(states.free_chances, firsts), tail]))
 
 
 def class_distribution(queue: Queue, states: FcfsStates, index: int) -> Floats:
-    free = np.concatenate(states.free)
-    in_work = states.in_work[:, states.kind[index]]
+    free, in_work = states.free_chances, states.in_work[:, states.kind[index]]
     tail = states.tail.thinned(queue.arrival_rate[index] / queue.arrival_rate.sum())
-    table = tail.terms(np.eye(queue.servers + 1)[in_work[len(free) :]])
+    table = tail.terms(identity(queue.servers + 1).take(in_work[len(free) :], 0))
     table[0] += np.bincount(in_work[: len(free)], free, queue.servers + 1)
     return trimmed(with_started(thinned(table.T, states.within[index]).T))
 

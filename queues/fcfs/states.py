@@ -73,6 +73,16 @@ class FcfsStates:
     tail: Modes | _Geometric
 
     @cached_property
+    def free_chances(self) -> Floats:
+        """Those of `free`, one level after another."""
+        return np.concatenate(self.free)
+
+    @cached_property
+    def tail_moments(self) -> Floats:
+        """`[r, state]`: the factorial moments of the number waiting, for r to 2."""
+        return self.tail.tail_moments(2)
+
+    @cached_property
     def in_work(self) -> Ints:
         """`[state, kind]`: the numbers in work, over the states of `free` and then of `tail`."""
         return self._by_kind(*range(len(self.free) + 1))
@@ -86,8 +96,11 @@ class FcfsStates:
         return mixes, matches * np.exp(ways + mixes @ np.log(self.within))
 
     def _by_kind(self, *busy: int) -> Ints:
-        of_kind = np.eye(self.phase_kind[-1] + 1, dtype=np.int64)[self.phase_kind]
-        return np.concatenate([server_states(n, len(of_kind)) for n in busy]) @ of_kind
+        phases, kinds = len(self.phase_kind), self.phase_kind[-1] + 1
+        states = np.concatenate([server_states(n, phases) for n in busy])
+        return (
+            states if phases == kinds else states @ np.eye(kinds, dtype=np.int64)[self.phase_kind]
+        )
 
 
 def waiting_time(tail: Modes | _Geometric, pace: float) -> WaitingTime:
@@ -119,7 +132,7 @@ def fcfs_states(queue: Queue) -> FcfsStates:
     solution = _matrix_geometric(queue.servers, mixture(share, times))
     phase_kind = np.repeat(np.arange(len(first)), [time.phases for time in times])
     states = FcfsStates(kind, within, phase_kind, solution.boundary, _Geometric(solution))
-    chances = np.concatenate([*states.free, solution.tail_moments(0)[0]])
+    chances = np.concatenate([states.free_chances, states.tail_moments[0]])
     check_loads(queue, within * (chances @ states.in_work)[kind])
     return states
 
@@ -152,15 +165,15 @@ def _seconds(servers: int, phases: int) -> tuple[float, float]:
 @lru_cache(maxsize=4)
 def repair_kinds(queue: Queue) -> tuple[Ints, Ints]:
     """One class of each kind of repair time, and each class's kind."""
-    marks = np.round(np.log(queue.mean_time / queue.mean_time.max()), 12)
+    marks = np.rint(1e12 * np.log(queue.mean_time / queue.mean_time.max())).tolist()
     if not queue.exponential:
         coxians = {time: mark for mark, time in enumerate(queue.service or ())}
-        coxian = [coxians[time] for time in queue.service or ()] or np.zeros(queue.classes)
+        coxian = [coxians[time] for time in queue.service or ()] or [0] * queue.classes
         skewness = np.where(np.isnan(queue.skewness), 2 * np.sqrt(queue.scv), queue.skewness)
-        marks = np.column_stack([marks, queue.scv, skewness, coxian])
-    axis = None if queue.exponential else 0
-    _, first, kind = np.unique(marks, axis=axis, return_index=True, return_inverse=True)
-    return first, kind.ravel()
+        marks = list(zip(marks, queue.scv.tolist(), skewness.tolist(), coxian, strict=True))
+    first = {mark: index for index, mark in reversed(list(enumerate(marks)))}
+    kind = {mark: number for number, mark in enumerate(sorted(first))}
+    return np.array([first[mark] for mark in kind]), np.array([kind[mark] for mark in marks])
 
 
 def _matrix_geometric(servers: int, time: PhaseType) -> Stationary:

@@ -13,6 +13,9 @@ from queues.runtime.arrays import Bools
 
 _MOST_LISTED = 10
 _LARGEST_COUNT = 10**9
+_LEAST = np.array([[0.0], [1 / EXTREME], [1.0], [0.0]])
+_MOST = np.array([[EXTREME], [EXTREME], [_LARGEST_COUNT], [np.finfo(float).max]])
+"""Of arrival_rate, mean_time, priority and scv."""
 
 
 def shop_problems(shop: Mapping[str, Any], disciplines: Sequence[str]) -> list[str]:
@@ -51,11 +54,12 @@ def shop_problems(shop: Mapping[str, Any], disciplines: Sequence[str]) -> list[s
             for count, rate in enumerate(rates)
             if not 0 <= rate < math.inf
         ][:_MOST_LISTED]
-    problems += [
-        f'{count} classes are called "{name}". Give each its own name.'
-        for name, count in Counter(shop["names"] or ()).items()
-        if count > 1
-    ][:_MOST_LISTED]
+    if shop["names"]:
+        problems += [
+            f'{count} classes are called "{name}". Give each its own name.'
+            for name, count in Counter(shop["names"]).items()
+            if count > 1
+        ][:_MOST_LISTED]
     return problems
 
 
@@ -64,7 +68,7 @@ def class_problems(shop: Mapping[str, Any]) -> list[str]:
     problems = []
 
     def flag(wrong: Bools, key: str, advice: str) -> None:
-        if not wrong.any():
+        if not np.count_nonzero(wrong):
             return
         places = np.flatnonzero(wrong)
         for i in places[:_MOST_LISTED]:
@@ -75,22 +79,26 @@ def class_problems(shop: Mapping[str, Any]) -> list[str]:
 
     rate, time, rank = shop["arrival_rate"], shop["mean_time"], shop["priority"]
     scv, skewness = shop["scv"], shop["skewness"]
-    flag(~((rate >= 0) & (rate < np.inf)), "arrival_rate", "Give a finite rate, 0 or more.")
-    flag(~((time > 0) & (time < np.inf)), "mean_time", "Give a finite time above 0, or a service.")
-    flag(~((scv >= 0) & (scv < np.inf)), "scv", "Give a finite number, 0 or more.")
-    extreme = "That is too extreme to compute with: use another unit of time."
-    flag((rate > EXTREME) & (rate < np.inf), "arrival_rate", extreme)
-    beyond = ((time > EXTREME) & (time < np.inf)) | ((time > 0) & (time < 1 / EXTREME))
-    flag(beyond, "mean_time", extreme)
-    whole = (rank >= 1) & (rank <= _LARGEST_COUNT) & (rank == np.round(rank))
-    flag(~whole, "priority", "Give a whole number; 1 goes first.")
-    if not np.isnan(skewness).all():
+    values, whole = np.array([rate, time, rank, scv]), rank == np.rint(rank)
+    sound = (values >= _LEAST) & (values <= _MOST) & whole
+    if np.count_nonzero(sound) < sound.size:
+        flag(~((rate >= 0) & (rate < np.inf)), "arrival_rate", "Give a finite rate, 0 or more.")
+        advice = "Give a finite time above 0, or a service."
+        flag(~((time > 0) & (time < np.inf)), "mean_time", advice)
+        flag(~((scv >= 0) & (scv < np.inf)), "scv", "Give a finite number, 0 or more.")
+        extreme = "That is too extreme to compute with: use another unit of time."
+        flag((rate > EXTREME) & (rate < np.inf), "arrival_rate", extreme)
+        beyond = ((time > EXTREME) & (time < np.inf)) | ((time > 0) & (time < 1 / EXTREME))
+        flag(beyond, "mean_time", extreme)
+        whole &= (rank >= 1) & (rank <= _LARGEST_COUNT)
+        flag(~whole, "priority", "Give a whole number; 1 goes first.")
+    if np.count_nonzero(np.isnan(skewness)) < len(skewness):
         flag((scv == 0) & (np.abs(skewness) > 0), "skewness", "A fixed time has none: drop it.")
         # Cauchy–Schwarz: a positive time has E[T] E[T³] > E[T²]².
         spread = np.sqrt(np.where((scv > 0) & (scv < np.inf), scv, np.nan))
         least = spread - 1 / spread
         impossible = (skewness <= least) | (skewness == np.inf)
-        for bound in np.unique(least[impossible])[:_MOST_LISTED]:
+        for bound in sorted(set(least[impossible].tolist()))[:_MOST_LISTED]:
             advice = f"No repair time with this scv has that. Give a finite one above {bound:.4g}."
             flag(impossible & (least == bound), "skewness", advice)
     return problems + _conflicts(shop)

@@ -153,8 +153,9 @@ class Queue:
         """The classes of each rank in use, first rank first. First come first served has one."""
         if self.discipline == "fcfs":
             return (np.arange(self.classes),)
-        order = np.argsort(self.priority, kind="stable")
-        return tuple(np.split(order, np.flatnonzero(np.diff(self.priority[order])) + 1))
+        return tuple(
+            (self.priority == rank).nonzero()[0] for rank in sorted(set(self.priority.tolist()))
+        )
 
     @cached_property
     def limit(self) -> int | None:
@@ -173,7 +174,7 @@ class Queue:
         """Whether every repair time is exponential."""
         if any(time is not None and len(time.rates) > 1 for time in self.service or ()):
             return False
-        return not ((np.abs(self.scv - 1) > 1e-12) | (np.abs(self.skewness - 2) > 1e-12)).any()
+        return not np.count_nonzero(np.fmax(abs(self.scv - 1), abs(self.skewness - 2)) > 1e-12)
 
     def offered_rates(self, most: int) -> Floats:
         """The rate at which jobs turn up with 0, 1, … `most` in the shop, lost ones included."""
@@ -220,7 +221,8 @@ def _spread_over_classes(given: dict[str, Any]) -> None:
         counts = ", ".join(f"{key} has {size}" for key, size in sizes.items())
         raise QueueError(f"The lists differ in length: {counts}. Give one entry for each class.")
     for key in _PER_CLASS:
-        given[key] = np.full(classes, given[key])
+        if given[key].shape != (classes,):
+            given[key] = given[key].repeat(classes)
 
 
 def _fill_in(given: dict[str, Any]) -> None:

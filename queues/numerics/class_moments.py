@@ -48,7 +48,7 @@ def check_loads(queue: Queue, in_work: Floats) -> None:
     loads = queue.arrival_rate * queue.mean_time
     slip = np.abs(in_work - loads) / (loads + 1e-6)
     idle = (queue.servers - in_work.sum()) / (queue.servers - queue.load)
-    if not np.max([*slip, abs(idle - 1)]) < 1e-7:
+    if not (slip.max() < 1e-7 and abs(idle - 1) < 1e-7):
         raise ConvergenceError("The numbers in work break Little's law.")
 
 
@@ -64,10 +64,10 @@ def moment_result(
     """`covariance` is the whole matrix, or its diagonal alone where no correlation is wanted."""
     class_variance, correlation = covariance, None
     if covariance.ndim == 2:
-        class_variance = np.diag(covariance).copy()
+        class_variance = covariance.diagonal().copy()
         deviation = np.sqrt(class_variance)
-        correlation = covariance / np.outer(deviation, deviation)
-        np.fill_diagonal(correlation, 1.0)
+        correlation = covariance / (deviation[:, None] * deviation)
+        correlation.flat[:: len(deviation) + 1] = 1.0
     class_queue = np.maximum(class_queue, 0.0)
     return QueueResult(
         method=method,

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import expit, pdtrik
@@ -32,23 +32,33 @@ class DecayRates:
     busy: Floats
     """Of a period in which jobs of this rank or better are waiting."""
 
-    def length(self, rank: int, arrival_rate: Floats | float, tail: float) -> Floats:
+    @cached_property
+    def _rates(self) -> list[float]:
+        return [float(self.queue.arrival_rate[members].sum()) for members in self.queue.ranks]
+
+    @cached_property
+    def _loads(self) -> Floats:
+        loads = self.queue.arrival_rate * self.queue.mean_time
+        return np.array([loads[members].sum() for members in self.queue.ranks])
+
+    @cached_property
+    def _log_delay(self) -> float:
+        return float(log_erlang_c(self.queue.servers, self.queue.load))
+
+    def length(self, rank: int | slice, arrival_rate: Floats | float, tail: float) -> Floats:
         """The count that streams of this rank's jobs pass only with chance `tail`."""
-        queue = self.queue
-        members = queue.ranks[rank]
-        share = arrival_rate / queue.arrival_rate[members].sum()
-        load = share * (queue.arrival_rate[members] @ queue.mean_time[members])
-        started = np.minimum(pdtrik(1 - tail, load), queue.servers * np.sqrt(share))
-        decades = max(log_erlang_c(queue.servers, queue.load) - math.log(tail), 0.0)
+        share = arrival_rate / np.array(self._rates)[rank]
+        most = self.queue.servers * np.sqrt(share)
+        started = np.minimum(pdtrik(1 - tail, share * self._loads[rank]), most)
+        decades = max(self._log_delay - math.log(tail), 0.0)
         return np.asarray(1 + started + decades / np.log1p(self.stay[rank] / arrival_rate))
 
     def rank_lengths(self, tail: float) -> list[float]:
-        rates = (self.queue.arrival_rate[members].sum() for members in self.queue.ranks)
-        return [float(self.length(rank, rate, tail)) for rank, rate in enumerate(rates)]
+        return list(self.length(slice(None), np.array(self._rates), tail).tolist())
 
     def gathered(self, rank: int, tail: float) -> float:
         """The most arrivals of later ranks while jobs of this rank or better wait."""
-        later = sum(self.queue.arrival_rate[r].sum() for r in self.queue.ranks[rank + 1 :])
+        later = sum(self._rates[rank + 1 :])
         return 2 - 0.85 * math.log(tail) / math.log1p(self.busy[rank] / later) if later else 0.0
 
     def joint_cells(self, detail: Detail) -> float:
@@ -71,14 +81,14 @@ def decay_rates(queue: Queue) -> DecayRates:
     scale = queue.mean_time * scv / queue.servers
     stay, busy, longest = [], [], 0.0
     for rank, members in enumerate(queue.ranks):
-        longest = max(
-            longest, (scale[members] if queue.discipline == "preemptive" else scale).max()
-        )
-        tilt = _GRID / longest
-        drift = tilt
-        for ahead in queue.ranks[: rank + 1]:
-            growth = -np.log1p(-np.outer(tilt, scale[ahead])) / scv[ahead]
-            work = np.expm1(np.minimum(growth, 100.0)) @ queue.arrival_rate[ahead]
+        reach = (scale[members] if queue.discipline == "preemptive" else scale).max()
+        # The ranks ahead are worked out again only if the grid has to change.
+        joining = queue.ranks[: rank + 1] if reach > longest else [members]
+        if reach > longest:
+            longest, drift = reach, (tilt := _GRID / reach)
+        for ahead in joining:
+            growth = np.log1p(-scale[ahead, None] * tilt) / -scv[ahead, None]
+            work = queue.arrival_rate[ahead].dot(np.expm1(np.minimum(growth, 100.0)))
             before, drift = drift, drift - work
         stay.append(before[drift >= 0].max(initial=tilt[0] * 1e-3))
         busy.append(drift.max(initial=tilt[0] * 1e-9))

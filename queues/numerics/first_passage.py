@@ -8,7 +8,7 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError
 from queues.numerics.levels import Level, phase_mass
-from queues.numerics.linear import inverse, product
+from queues.numerics.linear import identity, inverse, product
 from queues.runtime.arrays import Floats
 
 _MAX_DOUBLINGS = 64
@@ -60,12 +60,12 @@ def returns(back: Floats, climb: Floats, *, may_diverge: bool = False) -> Floats
     """
     reach = back.shape[-1]
     # A stack entered from above is left by a `fall` through it, or a `bounce` back up.
-    fall, bounce, identity = back[..., :reach, :], climb[..., :reach, :], np.eye(reach)
-    before = 0.0
+    fall, bounce, same = back[..., :reach, :], climb[..., :reach, :], identity(reach)
+    before, times = 0.0, np.matmul if back.ndim > 2 else np.dot
     for doublings in range(_MAX_DOUBLINGS):
-        between = inverse(identity - bounce @ back)
-        returned = climb @ back @ between
-        step = returned @ fall
+        between = inverse(same - times(bounce, back))
+        returned = times(times(climb, back), between)
+        step = times(returned, fall)
         back = back + step
         change = float(np.abs(step).max())
         if not change < (before if may_diverge and doublings > _EARLY else 1e50):
@@ -73,8 +73,8 @@ def returns(back: Floats, climb: Floats, *, may_diverge: bool = False) -> Floats
         # Convergence is quadratic, so the next step would be about change³ / before².
         if change <= _LAST_STEP or (change < 1e-6 and change**3 < _LAST_STEP * before**2 / 10):
             return back
-        before, through, entered = change, bounce @ climb, fall @ between
-        climb = climb @ climb
-        climb += returned @ through
-        fall, bounce = entered @ fall, bounce + entered @ through
+        before, through, entered = change, times(bounce, climb), times(fall, between)
+        climb = times(climb, climb)
+        climb += times(returned, through)
+        fall, bounce = times(entered, fall), bounce + times(entered, through)
     raise ConvergenceError("The matrix-geometric solve did not converge.")

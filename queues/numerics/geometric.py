@@ -7,7 +7,7 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError, MethodError
 from queues.numerics.levels import phase_mass, total_chance
-from queues.numerics.linear import inverse, powers_die_out
+from queues.numerics.linear import identity, inverse, powers_die_out
 from queues.runtime.arrays import Floats
 
 TAIL_MASS = 1e-12
@@ -28,13 +28,13 @@ class Stationary:
 
     @cached_property
     def sum_of_powers(self) -> Floats:
-        return inverse(np.eye(len(self.rate)) - self.rate)
+        return inverse(identity(len(self.rate)) - self.rate)
 
     def tail_moments(self, order: int) -> Floats:
         """`[r, phase]`: the sum of j(j-1)…(j-r+1) `first @ rate**j` over j, for r to `order`."""
-        moments = [self.first @ self.sum_of_powers]
+        moments = [self.first.dot(self.sum_of_powers)]
         for r in range(1, order + 1):
-            moments.append(r * (moments[-1] @ self.rate) @ self.sum_of_powers)
+            moments.append(r * moments[-1].dot(self.rate).dot(self.sum_of_powers))
         return np.array(moments)
 
     def level_distribution(self) -> Floats:
@@ -46,7 +46,7 @@ class Stationary:
         """The levels past the boundary, if each job counts only with chance `share`."""
         if share > 1 - 1e-12:
             return self
-        unseen = inverse(np.eye(len(self.rate)) - (1 - share) * self.rate)
+        unseen = inverse(identity(len(self.rate)) - (1 - share) * self.rate)
         return Stationary([], self.first @ unseen, share * self.rate @ unseen, self.mass)
 
     def terms(self, readout: Floats) -> Floats:
@@ -61,7 +61,7 @@ class Stationary:
             readout, beyond = self._block_rate @ readout, self._block_rate @ beyond
             terms.append(rows @ readout)
             left = rows @ beyond
-        terms[-1] = terms[-1][: 1 + np.flatnonzero(np.abs(left) > TAIL_MASS).max(initial=0)]
+        terms[-1] = terms[-1][: 1 + (np.abs(left) > TAIL_MASS).nonzero()[0].max(initial=0)]
         return np.concatenate(terms)
 
     def dies_out(self) -> bool:
@@ -79,15 +79,16 @@ class Stationary:
 
         They come a block at a time. The block doubles once it has cost as much as squaring does.
         """
-        block, power, beyond = self.first[None], self.rate, self._beyond
-        blocks, count, steps = [block], 1, 0
-        while count < _HELD and abs(block[-1].dot(beyond)) > TAIL_MASS:
-            if steps > power.size // 600:
-                block, power, steps = np.concatenate(blocks)[-2 * len(block) :], power @ power, 0
-            block = block.dot(power)
-            blocks.append(block)
-            count, steps = count + len(block), steps + 1
-        return np.concatenate(blocks)[:_HELD]
+        power, beyond, size = self.rate, self._beyond, len(self.rate)
+        rows = np.empty((_HELD, size))
+        rows[0], count, block, steps = self.first, 1, 1, 0
+        while count < _HELD and abs(rows[count - 1].dot(beyond)) > TAIL_MASS:
+            if steps > size**3 // (80_000 + 4 * size**2):
+                power, block, steps = power.dot(power), 2 * block, 0
+            new = rows[count : count + block]
+            rows[count - block : count - block + len(new)].dot(power, new)
+            count, steps = count + len(new), steps + 1
+        return rows[:count].copy()
 
     @cached_property
     def _block_rate(self) -> Floats:

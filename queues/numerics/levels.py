@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queues.model.errors import ConvergenceError
-from queues.numerics.linear import inverse, solved
+from queues.numerics.linear import dominant_inverse, inverse, ones, solved
 from queues.runtime.arrays import Floats
 
 _NEGLIGIBLE = 1e-4
@@ -41,13 +41,13 @@ def solve_levels(
         if sojourn is None:
             sojourn = sojourn_times(censored, above.down, mass)
         ratios.append(level_ratio(here.up, sojourn, mass))
-        censored, sojourn = here.local + ratios[-1] @ above.down, None
+        censored, sojourn = here.local + ratios[-1].dot(above.down), None
     return spread_out(stationary_vector(censored, mass), ratios[::-1], mass)[0]
 
 
 def level_ratio(inflow: Floats, sojourn: Floats, mass: Floats | None = None) -> Floats:
     """The matrix from a neighbour's chances to those of a level entered at the rates `inflow`."""
-    ratio = inflow @ sojourn
+    ratio = inflow.dot(sojourn)
     # Rounding can still leave tiny negative rates, which later levels would magnify.
     return np.maximum(ratio, 0.0) if mass is None else ratio
 
@@ -57,8 +57,8 @@ def sojourn_times(local: Floats, leaving: Floats, mass: Floats | None = None) ->
 
     `local` are the level's rates with all beyond it cut out.
     """
-    # Transposed, true rates need no pivoting, which would let rare states cancel.
-    return inverse(-balanced(local, leaving, mass).T).T
+    rates = outflow(local, leaving, mass)
+    return dominant_inverse(rates) if mass is None else inverse(rates.T).T
 
 
 def spread_out(
@@ -66,14 +66,16 @@ def spread_out(
 ) -> tuple[list[Floats], float]:
     """The chances of a level and of those that `ratios` lead to, and the factor put on `start`.
 
-    Each level is scaled on its own, so nothing overflows.
+    A level that is far from 1 in size is scaled on its own, so nothing overflows.
     """
     shapes, log_size = [np.maximum(start, 0.0) if mass is None else start], [0.0]
     for ratio in ratios:
-        chances = shapes[-1] @ ratio
-        size = float(np.abs(chances).sum())
-        shapes.append(chances / size if size else chances)
-        log_size.append(log_size[-1] + math.log(size) if size else -math.inf)
+        chances, log_scale = shapes[-1].dot(ratio), 0.0
+        if not 1e-40 < chances.dot(chances) < 1e40:
+            size = float(np.abs(chances).sum())
+            chances, log_scale = (chances / size, math.log(size)) if size else (chances, -math.inf)
+        shapes.append(chances)
+        log_size.append(log_size[-1] + log_scale)
     sizes = np.exp(np.array(log_size) - max(log_size))
     totals = sizes * [total_chance(shape, mass) for shape in shapes]
     total = float(totals.sum())
@@ -88,7 +90,7 @@ def stationary_vector(generator: Floats, mass: Floats | None = None) -> Floats:
     if len(generator) == 1:
         return np.ones(1)
     weights = phase_mass(mass, len(generator))
-    balance = balanced(generator, np.zeros((len(generator), 0)), mass)
+    balance = outflow(generator, np.zeros((len(generator), 0)), mass)
     pace = np.abs(balance).max(axis=1)
     pace[pace == 0] = 1.0
     balance /= pace[:, None]
@@ -98,24 +100,28 @@ def stationary_vector(generator: Floats, mass: Floats | None = None) -> Floats:
 
 
 def phase_mass(mass: Floats | None, phases: int) -> Floats:
-    return np.ones(phases) if mass is None else mass[:phases]
+    return ones(phases) if mass is None else mass[:phases]
 
 
 def total_chance(chances: Floats, mass: Floats | None) -> float:
-    return float(chances.sum() if mass is None else chances @ mass[: len(chances)])
+    return float(chances.dot(phase_mass(mass, len(chances))))
 
 
-def balanced(local: Floats, leaving: Floats, mass: Floats | None) -> Floats:
-    """`local`, mended so that each row, with that of `leaving`, loses no probability."""
-    local = local.copy()
+def outflow(local: Floats, leaving: Floats, mass: Floats | None) -> Floats:
+    """Minus `local`, mended so that each row, with that of `leaving`, loses no probability."""
+    rates, size = np.negative(local, order="C"), len(local)
+    lost, weights = leaving.dot(phase_mass(mass, leaving.shape[1])), phase_mass(mass, size)
     if mass is None:
-        diagonal = local.ravel()[:: len(local) + 1]
-        diagonal[:] = 0.0
-        diagonal -= local.sum(axis=1) + leaving.sum(axis=1)
-        return local
+        diagonal = rates.ravel()[:: size + 1]
+        diagonal.fill(0.0)
+        np.subtract(lost, rates.dot(weights), diagonal)
+        return rates
     # A row that carries no probability has no diagonal to mend, so it uses the first column.
-    weights, rows = mass[: len(local)], np.arange(len(local))
+    if np.count_nonzero(weights) == 1:
+        rates[:, 0] = lost
+        return rates
+    rows = np.arange(size)
     mended = rows, rows * (weights > 0)
-    local[mended] = 0.0
-    local[mended] = -(local @ weights + leaving @ mass[: leaving.shape[1]])
-    return local
+    rates[mended] = 0.0
+    rates[mended] = lost - rates.dot(weights)
+    return rates

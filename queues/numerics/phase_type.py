@@ -25,7 +25,7 @@ class PhaseType:
     exact: bool = True
     """False when it only comes close to the moments that were asked for."""
 
-    @property
+    @cached_property
     def phases(self) -> int:
         return len(self.start)
 
@@ -56,9 +56,14 @@ def exponential(mean: float) -> PhaseType:
 
 
 def from_coxian(coxian: Coxian) -> PhaseType:
-    rates = np.array(coxian.rates, dtype=float)
-    generator = np.diag(rates[:-1] * np.array(coxian.proceed), 1) - np.diag(rates)
-    return PhaseType(np.eye(len(rates))[0], generator)
+    phases = len(coxian.rates)
+    start, generator = np.zeros(phases), np.zeros((phases, phases))
+    start[0] = 1.0
+    for phase, rate in enumerate(coxian.rates):
+        generator[phase, phase] = -rate
+    for phase, chance in enumerate(coxian.proceed):
+        generator[phase, phase + 1] = chance * coxian.rates[phase]
+    return PhaseType(start, generator)
 
 
 def mixture(chances: Floats, parts: Sequence[PhaseType]) -> PhaseType:

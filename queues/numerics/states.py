@@ -1,4 +1,8 @@
-"""Server states: how many of the busy servers are in each phase, and the moves between them."""
+"""Server states: how many of the busy servers are in each phase, and the moves between them.
+
+States are in order of the number of servers outside the first phase. So those of fewer busy servers
+are the leading ones, but for the count in that phase.
+"""
 
 import math
 from functools import lru_cache
@@ -58,12 +62,18 @@ def start_block(busy: int, start: Floats) -> Floats:
 
 def finish_block(busy: int, exit_rate: Floats) -> Floats:
     """Rates from `busy` to `busy - 1` servers, when jobs leave each phase at `exit_rate`."""
-    phases = len(exit_rate)
-    source = with_one_more(busy - 1, phases)
-    block = np.zeros((state_count(busy, phases), len(source)))
-    rates = (server_states(busy - 1, phases) + 1) * exit_rate
-    block[source, np.arange(len(source))[:, None]] = rates
+    shape, places, counts = _finishes(busy, len(exit_rate))
+    block = np.zeros(shape)
+    block.put(places, counts * exit_rate)
     return block
+
+
+@lru_cache(maxsize=2048)
+def _finishes(busy: int, phases: int) -> tuple[tuple[int, int], Ints, Floats]:
+    """That block's shape; by target and phase, the place of a finish and the jobs that can."""
+    source = with_one_more(busy - 1, phases)
+    places = source * len(source) + np.arange(len(source))[:, None]
+    return (state_count(busy, phases), len(source)), places, server_states(busy - 1, phases) + 1.0
 
 
 def move_block(busy: int, generator: Floats) -> Floats:

@@ -17,8 +17,8 @@ _BLOCK = 128
 
 def trimmed(chances: Floats, tail: float = TAIL_MASS) -> Floats:
     """A distribution without its last `tail` of mass, and without negative rounding noise."""
-    beyond = np.cumsum(chances[::-1])[::-1]
-    return np.maximum(chances[: 1 + np.flatnonzero(beyond > tail).max(initial=0)], 0.0)
+    kept = (chances[::-1].cumsum() > tail).nonzero()[0]
+    return np.maximum(chances[: len(chances) - kept[0] if len(kept) else 1], 0.0)
 
 
 def joint_shape(class_distribution: Sequence[Floats]) -> tuple[int, ...]:
@@ -66,11 +66,12 @@ def thinned(table: Floats, share: float) -> Floats:
 
 def with_started(table: Floats) -> Floats:
     """The distribution of the sum of both counts in `table[waiting, started]`."""
-    length, columns = table.shape
-    total = np.zeros(length + columns - 1)
-    for started in range(columns):
-        total[started : started + length] += table[:, started]
-    return total
+    rows = table if len(table) < table.shape[1] else table.T
+    count, length = rows.shape
+    padded = np.zeros((count, length + count))
+    padded[:, :length] = rows
+    # Read with rows one shorter, each row starts one place further to the right.
+    return np.asarray(padded.ravel()[:-count].reshape(count, -1).sum(axis=0))
 
 
 def spread(table: Floats, started: Ints, shares: Floats, shape: Sequence[int]) -> Floats:

@@ -1,5 +1,6 @@
 """Anderson's acceleration of a fixed-point iteration on a table of chances."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.linalg.lapack import dposv
 from queues.runtime.arrays import Floats
 
 _MEMORY, _MOST_STEPS = 12, 120
-_RIDGE = 1e-13 * np.eye(_MEMORY)
+_RIDGE = 1e-13
 
 
 def anderson(
@@ -20,26 +21,31 @@ def anderson(
     chance may belong to another fixed point, so it is never returned. See Walker and Ni (2011),
     "Anderson acceleration for fixed-point iterations".
     """
-    results, moves = np.zeros((2, _MEMORY, start.size))
-    gram = np.zeros((_MEMORY, _MEMORY))
-    guess, best, least = start, start, np.inf
+    results, moves = np.empty((2, _MEMORY, start.size))
+    gram, overlaps = np.empty((_MEMORY, _MEMORY)), np.zeros(_MEMORY)
+    guess, best, least = start.ravel(), start, math.inf
     before: tuple[Floats, Floats] | None = None
     for count in range(_MOST_STEPS):
-        result = step(guess).ravel()
-        move = result - guess.ravel()
-        size = np.abs(move).max()
-        if size < least and result.min() > -tolerance:
+        result = step(guess.reshape(start.shape)).ravel()
+        move = result - guess
+        size = float(np.abs(move).max())
+        if size < least and not np.count_nonzero(result <= -tolerance):
             best, least = result.reshape(start.shape), size
         if not tolerance < size < 2:
             break
+        guess = result
         if before is not None:
-            change = move - before[1]
-            if not (length := np.sqrt(change @ change)) > 0:
+            slot, used = (count - 1) % _MEMORY, min(count, _MEMORY)
+            change = np.subtract(move, before[1], moves[slot])
+            if not (square := change.dot(change)) > 0:
                 break
-            moves[slot := count % _MEMORY] = change / length
-            results[slot] = (result - before[0]) / length
-            gram[slot] = gram[:, slot] = moves @ moves[slot]
+            np.subtract(result, before[0], results[slot])
+            # The change's overlaps follow from those of the two moves, which saves a product.
+            found = moves[:used].dot(move)
+            gram[slot, :used] = gram[:used, slot] = found - overlaps[:used]
+            gram[slot, slot], overlaps[:used] = square * (1 + _RIDGE), found
+            _, blend, failed = dposv(gram[:used, :used], found)
+            if not failed:
+                guess = result - blend.dot(results[:used])
         before = result, move
-        _, blend, failed = dposv(gram + _RIDGE, moves @ move)
-        guess = (result if failed else result - blend @ results).reshape(start.shape)
     return best, float(least)

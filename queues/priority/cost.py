@@ -63,5 +63,5 @@ def exact_priority_work(queue: Queue, detail: Detail) -> Work | None:
         return None
     if state_count(queue.servers, sum(phases) + 1) > _MOST_STATES:
         return None
-    states, sizes = state_sizes(queue, phases)
+    states, sizes = state_sizes(queue.servers, queue.discipline == "preemptive", tuple(phases))
     return Work(queue, detail, sum(phases), states, sizes) if states <= _MOST_STATES else None

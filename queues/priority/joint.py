@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from queues.model.result import RankResult
-from queues.numerics.inversion import fft_size, torus
+from queues.numerics.inversion import fft_size, on_circle, torus
 from queues.numerics.thinning import JOINT_TAIL, spread, trimmed
 from queues.priority.solution import Solution
 from queues.runtime.arrays import Complexes, Floats, Ints
@@ -63,7 +63,7 @@ def _by_rank(solution: Solution, started: Ints, label: Ints, lengths: Sequence[i
     labels, most = int(label.max()) + 1, int(started[0].max())
     every = _Sums(np.arange(len(label)), started[0], label)
     saturated = _Sums(top.rank.states.ravel(), started[0], label)
-    last = solution.last_transform(sizes[-1])
+    last = on_circle(solution.last, sizes[-1])
     per_point = len(label) + sum(passage.rank.local.size for passage in solution.passages[:-1])
     values = np.zeros((lengths[0] + most, labels, *sizes[:-1], len(last)), dtype=complex)
     for part, z in torus(sizes, 300_000 / per_point):

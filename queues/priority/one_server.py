@@ -15,7 +15,7 @@ from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import exact_repair_time, moment_result, require_poisson
 from queues.numerics.decay_rates import decay_rates, refuse_if_slow
 from queues.numerics.geometric import TAIL_MASS
-from queues.numerics.inversion import circle, coefficients
+from queues.numerics.inversion import coefficients
 from queues.numerics.thinning import joint_shape, trimmed
 from queues.priority.one_server_transform import Transform
 from queues.runtime.arrays import Complexes, Floats, Ints
@@ -46,7 +46,7 @@ def one_server(queue: Queue, detail: Detail = "full") -> QueueResult:
 
         rank = max(r for r, others in enumerate(queue.ranks) if np.isin(members, others).any())
         guess = reach.length(rank, queue.arrival_rate[members].sum(), TAIL_MASS)
-        return trimmed(coefficients(lambda size: transform(circle(size)), float(guess)))
+        return trimmed(coefficients(lambda contour: transform(contour.points), float(guess)))
 
     ranks = tuple(RankResult(members, distribution(members)) for members in queue.ranks)
     total = by_class = joint = None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,57 +47,63 @@ class Phases:
     ranks: list[Saturated]
 
 
+class _RankForm(NamedTuple):
+    """A `Saturated` without its rates."""
+
+    states: Ints
+    landing: Ints
+    entry: Ints
+    freed: Ints
+    """The states that a finish leads to, from which the rank's next job starts."""
+    starts: Ints
+    """Those starts, among the moves."""
+    places: Ints
+    """Of each start, in a flat `[freed, landing]`."""
+
+
+class _Form(NamedTuple):
+    """The states, as `[state, slot]`, and the moves between them."""
+
+    working: Ints
+    held: Ints
+    places: Ints
+    """Of each move, in a flat `[origin, target]`."""
+    causes: Ints
+    """Of each move, in a flat `_slot_rates`."""
+    factors: Floats
+    ranks: list[_RankForm]
+
+
 def shop_phases(queue: Queue, times: Sequence[PhaseType]) -> Phases:
     """Every state that the shop can reach. `times` are the classes' repair times."""
     job = mixture(queue.arrival_rate / queue.arrival_rate.sum(), times)
-    of_class = np.repeat(np.eye(queue.classes, dtype=np.int64), [t.phases for t in times], axis=0)
+    of_class = np.eye(queue.classes, dtype=np.int64).repeat([t.phases for t in times], axis=0)
     class_rank = np.empty(queue.classes, dtype=np.int64)
     for number, members in enumerate(queue.ranks):
         class_rank[members] = number
-    rank, preemptive = of_class @ class_rank, queue.discipline == "preemptive"
+    rank, preemptive = of_class.dot(class_rank), queue.discipline == "preemptive"
     rates = _slot_rates(job)
-    possible = tuple(tuple(np.flatnonzero(row > 0).tolist()) for row in rates)
-    states, moves = _explore(_Rules(queue.servers, preemptive, tuple(rank.tolist()), possible))
-    working, held = states.transpose(1, 0, 2)
-    origin, target, cause, slot, to = moves[:, :5].T.astype(np.int64)
-    flows = rates[slot, to] * moves[:, 5]
-    generator = np.zeros((len(states), len(states)))
-    np.add.at(generator, (origin, target), flows)
-    np.fill_diagonal(generator, working @ np.diag(job.generator) - 1)
+    possible = tuple(tuple(row.nonzero()[0].tolist()) for row in rates > 0)
+    form = _form(_Rules(queue.servers, preemptive, tuple(rank.tolist()), possible))
+    size, flows = len(form.working), rates.take(form.causes) * form.factors
+    generator = np.bincount(form.places, flows, size**2).reshape(size, size)
+    generator.ravel()[:: size + 1] = form.working.dot(job.generator.diagonal()) - 1
 
-    ranks: list[Saturated] = []
-    for number in range(len(queue.ranks)):
-        ahead = rank <= number if preemptive else np.ones(len(rank), dtype=bool)
-        full = np.flatnonzero(working[:, ahead].sum(axis=1) == queue.servers)
-        keys = np.hstack([held[:, ~ahead], held[:, ahead], working])[full]
-        by_keys = full[np.lexsort(keys.T[::-1])]
-        table = by_keys.reshape(-1, np.count_nonzero(~held[full][:, ~ahead].any(axis=1))).T
-        place = np.full(len(states), -1)
-        place[table[:, 0]] = np.arange(len(table))
-
-        starts = (cause == number) & (place[target] >= 0)
-        freed, row = np.unique(origin[starts], return_inverse=True)
-        landing, column = np.unique(place[target[starts]], return_inverse=True)
-        start = np.zeros((len(freed), len(landing)))
-        np.add.at(start, (row, column), flows[starts] / job.start[rank == number].sum())
-        entry = place[ranks[-1].states] if ranks else np.zeros((0, 1), dtype=np.int64)
-        ranks.append(
-            Saturated(
-                states=table,
-                local=generator[np.ix_(table[:, 0], table[:, 0])],
-                down=generator[np.ix_(table[:, 0], freed)] @ start,
-                landing=landing,
-                entry=entry[:, (entry >= 0).all(axis=0)],
-            )
-        )
-    return Phases(working @ of_class, (working + held) @ of_class, generator, ranks)
+    ranks = []
+    for own, arrivals in zip(form.ranks, np.bincount(rank, job.start), strict=True):
+        rows, cells = generator.take(own.states[:, 0], 0), len(own.freed) * len(own.landing)
+        start = np.bincount(own.places, flows[own.starts] / arrivals, cells)
+        down = rows.take(own.freed, 1).dot(start.reshape(len(own.freed), -1))
+        local = rows.take(own.states[:, 0], 1)
+        ranks.append(Saturated(own.states, local, down, own.landing, own.entry))
+    return Phases(form.working @ of_class, (form.working + form.held) @ of_class, generator, ranks)
 
 
 def _slot_rates(job: PhaseType) -> Floats:
     """`[from, to]`: one job's moves among the slots. The last index stands for outside the shop."""
     rates = np.zeros((job.phases + 1,) * 2)
     rates[:-1, :-1], rates[-1, :-1] = job.generator, job.start
-    rates[:-1, -1] = job.exit * (job.exit > -1e-14 * np.diag(job.generator))
+    rates[:-1, -1] = job.exit * (job.exit > -1e-14 * job.generator.diagonal())
     return rates
 
 
@@ -144,11 +151,33 @@ class _Rules:
 
 
 @lru_cache(maxsize=32)
-def _explore(rules: _Rules) -> tuple[Ints, Floats]:
-    """The states, the empty one first, and a row for each move: origin, target, and as `moves`.
+def _form(rules: _Rules) -> _Form:
+    """No rate enters, so shops of one form share the result."""
+    states, moves = _explore(rules)
+    (working, held), rank = states.transpose(1, 0, 2), np.array(rules.rank)
+    origin, target, cause, slot, to = moves[:, :5].T.astype(np.int64)
+    ranks: list[_RankForm] = []
+    for number in range(rank.max() + 1):
+        ahead = rank <= number if rules.preemptive else np.ones(len(rank), dtype=bool)
+        full = np.flatnonzero(working[:, ahead].sum(axis=1) == rules.servers)
+        keys = np.hstack([held[:, ~ahead], held[:, ahead], working])[full]
+        by_keys = full[np.lexsort(keys.T[::-1])]
+        table = by_keys.reshape(-1, np.count_nonzero(~held[full][:, ~ahead].any(axis=1))).T
+        place = np.full(len(states), -1)
+        place[table[:, 0]] = np.arange(len(table))
 
-    No rate enters, so shops of one form share the result.
-    """
+        starts = np.flatnonzero((cause == number) & (place[target] >= 0))
+        freed, row = np.unique(origin[starts], return_inverse=True)
+        landing, column = np.unique(place[target[starts]], return_inverse=True)
+        entry = place[ranks[-1].states] if ranks else np.zeros((0, 1), dtype=np.int64)
+        entry = entry[:, (entry >= 0).all(axis=0)]
+        ranks.append(_RankForm(table, landing, entry, freed, starts, row * len(landing) + column))
+    places, causes = origin * len(states) + target, slot * (len(rank) + 1) + to
+    return _Form(working, held, places, causes, moves[:, 5].copy(), ranks)
+
+
+def _explore(rules: _Rules) -> tuple[Ints, Floats]:
+    """The states, the empty one first, and a row for each move: origin, target, and as `moves`."""
     nothing = (0,) * len(rules.rank)
     states: list[State] = [(nothing, nothing)]
     index = {states[0]: 0}

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -119,10 +120,13 @@ def _complex_iterations(servers: int, load: float) -> float:
     return (6 + 4 / math.sqrt(1 - load)) * (1 + servers * load / 2)
 
 
-def state_sizes(queue: Queue, phases: list[int]) -> tuple[float, list[RankSize]]:
+@lru_cache(maxsize=64)
+def state_sizes(
+    servers: int, preemptive: bool, phases: tuple[int, ...]
+) -> tuple[float, list[RankSize]]:
     """The number of states, and each rank's size, where the ranks have these `phases`."""
-    servers, sizes = queue.servers, []
-    if queue.discipline != "preemptive":
+    sizes = []
+    if not preemptive:
         active = state_count(servers, sum(phases))
         for rank, own in enumerate(phases):
             others = state_count(servers, sum(phases) - own)

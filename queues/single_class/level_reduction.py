@@ -14,7 +14,7 @@ def reduce_from_below(level: Callable[[int], Level], top: int) -> tuple[list[Flo
     for count in range(1, top + 1):
         below, here = here, level(count)
         ratios.append(level_ratio(here.down, sojourn_times(local, below.up)))
-        back = ratios[-1] @ below.up
+        back = ratios[-1].dot(below.up)
         local = here.local + back
     return ratios, back
 

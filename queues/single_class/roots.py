@@ -39,10 +39,10 @@ def roots(queue: Queue, detail: Detail = "full") -> QueueResult:
     shifted = x[:, None, None] * np.eye(gap.phases) - gap.generator.T
     clocks = np.linalg.solve(shifted, gap.start[None, :, None])[:, :, 0]
     w = clocks @ gap.exit
-    terms = (clocks[:, :, None] * vectors[:, None, :]).reshape(len(x), size)
+    terms = (vectors[:, :, None] * clocks[:, None, :]).reshape(len(x), size)
 
     ratios, back = reduce_from_below(shop.level, queue.servers)
-    comeback = back.reshape(size, gap.phases, -1).sum(axis=1)
+    comeback = back.reshape(size, -1, gap.phases).sum(axis=2)
     weights, error = _weights(shop, x, w, vectors, vectors - terms @ comeback)
     levels, scale = levels_from_top((weights @ terms).real, ratios)
     head = np.array([(level.sum(), shop.arriving(level).sum()) for level in levels[:-1]])

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,34 @@ from queues.model.errors import ConvergenceError, MethodError
 from queues.model.queue import Coxian, Queue
 from queues.model.result import Detail, QueueResult, RankResult, WaitingTime
 from queues.numerics.levels import Level
+from queues.numerics.linear import identity
 from queues.numerics.phase_type import PhaseType, exponential, from_coxian, repair_time
-from queues.numerics.states import finish_block, move_block, start_block, state_count
+from queues.numerics.states import finish_block, move_block, server_states, start_block, state_count
 from queues.runtime.arrays import Floats
 
 _ALWAYS_WHOLE = 2000
 _NEGLIGIBLE_LOG = -60.0
 
 
+class _Blocks(NamedTuple):
+    """Rates with the most servers busy. Those of a lower level are their leading corners.
+
+    Only the number of servers in the first phase differs, so `finish` and `moves` leave those out.
+    """
+
+    later: Floats
+    """`[phase, 1]`: the number of servers past the first phase."""
+    finish: Floats
+    moves: Floats
+    first_moves: Floats
+    """For each server in the first phase."""
+    clock: Floats
+    start: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Shop:
-    """A level's phases run over arrival phase, then server state."""
+    """A level's phases run over server state, then arrival phase."""
 
     queue: Queue
     gap: PhaseType
@@ -82,28 +100,59 @@ class Shop:
 
     @cached_property
     def _renewal(self) -> Floats:
-        return np.outer(self.gap.exit, self.gap.start)
+        return self.gap.exit[:, None] * self.gap.start
+
+    @cached_property
+    def _blocks(self) -> _Blocks:
+        service, each = self.service, identity(self.gap.phases)
+        busy = min(self.queue.servers, self.queue.limit or self.queue.servers)
+        later = server_states(busy, service.phases)[:, 1:].sum(axis=1)
+        generator, exit_rate = service.generator.copy(), service.exit.copy()
+        generator[0] = exit_rate[0] = 0.0
+        first_moves = np.zeros((len(later),) * 2)
+        first_moves[: state_count(busy - 1, service.phases)] = start_block(
+            busy - 1, service.generator[0]
+        )
+        return _Blocks(
+            later.repeat(len(each))[:, None].astype(float),
+            _kron(finish_block(busy, exit_rate), each),
+            _kron(move_block(busy, generator), each),
+            _kron(first_moves, each),
+            _kron(identity(len(later)), self.gap.generator),
+            _kron(start_block(busy - 1, service.start), self._renewal),
+        )
+
+    @cached_property
+    def _queueing(self) -> Level:
+        """A level at which jobs wait, without the time between arrivals in `local`."""
+        each, same = identity(self.gap.phases), identity(len(self.moves))
+        return Level(
+            _kron(self.turnover, each), _kron(self.moves, each), _kron(same, self._renewal)
+        )
 
     def level(self, count: int, pace: float = 1.0, full: bool = False) -> Level:
         """Rates out of a level, with arrivals at `pace` times `gap`'s and lost if it is `full`."""
-        servers, service = self.queue.servers, self.service
-        moves = self.moves if count >= servers else move_block(count, service.generator)
-        same = np.eye(len(moves))
-        start = same if count >= servers else start_block(count, service.start)
-        if count > servers:
-            finish = self.turnover
+        blocks, size = self._blocks, self.size(count)
+        if count > self.queue.servers:
+            down, moves, up = self._queueing
         else:
-            finish = finish_block(count, service.exit) if count else np.zeros((1, 0))
-        clock = pace * (self.gap.generator + self._renewal if full else self.gap.generator)
-        if self.gap.phases == 1:
-            return Level(finish, moves + clock * same, pace * self._renewal * start)
-        each = np.eye(self.gap.phases)
-        local = _kron(each, moves) + _kron(clock, same)
-        return Level(_kron(each, finish), local, _kron(pace * self._renewal, start))
+            first, fewer = count - blocks.later[:size], self.size(count - 1) if count else 0
+            down = blocks.finish[:size, :fewer].copy()
+            down.ravel()[: fewer**2 : fewer + 1] = first[:fewer, 0] * self.service.exit[0]
+            moves = blocks.moves[:size, :size] + first * blocks.first_moves[:size, :size]
+            up = blocks.start[:size, : self.size(count + 1)]
+            if count == self.queue.servers:
+                up = self._queueing.up
+        clock = blocks.clock[:size, :size]
+        if full:
+            clock = clock + _kron(identity(size // self.gap.phases), self._renewal)
+        if pace != 1:
+            clock, up = pace * clock, pace * up
+        return Level(down, moves + clock, up)
 
     def arriving(self, chances: Floats) -> Floats:
         """The rate of arrivals in each server state of a level, at full pace."""
-        return self.gap.exit @ chances.reshape(self.gap.phases, -1)
+        return np.asarray(chances.reshape(-1, self.gap.phases).dot(self.gap.exit))
 
 
 def fastest_gap(queue: Queue) -> PhaseType:
@@ -123,7 +172,7 @@ def one_class_result(
     waiting_time: WaitingTime | None = None,
 ) -> QueueResult:
     """From the chance of each count, and the rate at which arrivals meet each (None: Poisson)."""
-    counts = np.arange(len(distribution))
+    counts = np.arange(len(distribution), dtype=float)
     mean = float(distribution @ counts)
     variance = float(distribution @ (counts - mean) ** 2)
     waiting = float(distribution @ np.maximum(counts - queue.servers, 0))
@@ -167,6 +216,8 @@ def check_throughput(queue: Queue, distribution: Floats, offered: Floats) -> Non
 
 def _reachable(coxian: Coxian) -> Coxian:
     last = (*coxian.proceed, 0.0).index(0.0)
+    if last == len(coxian.proceed):
+        return coxian
     return Coxian(coxian.rates[: last + 1], coxian.proceed[:last])
 
 
@@ -176,7 +227,7 @@ def _transform(time: PhaseType, point: float) -> float:
     return float(time.start @ np.linalg.solve(shifted, time.exit))
 
 
-def _kron(small: Floats, large: Floats) -> Floats:
-    """As `np.kron`, whose overhead would be most of a small solve."""
-    product = small[:, None, :, None] * large[None, :, None, :]
-    return product.reshape(len(small) * len(large), small.shape[1] * large.shape[1])
+def _kron(outer: Floats, inner: Floats) -> Floats:
+    """As `np.kron` for a square `inner`, whose overhead would be most of a small solve."""
+    product = outer[:, None, :, None] * inner[:, None, :]
+    return product.reshape(len(outer) * len(inner), -1)

@@ -1,5 +1,7 @@
 """The matrix-geometric solution of the Coxian/Coxian/s queue."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from queues.model.errors import ConvergenceError
@@ -7,7 +9,7 @@ from queues.model.result import Detail, QueueResult, WaitingTime
 from queues.numerics.first_passage import first_passage
 from queues.numerics.geometric import Stationary
 from queues.numerics.levels import stationary_vector
-from queues.numerics.linear import inverse
+from queues.numerics.linear import dominant_inverse, identity, inverse
 from queues.runtime.arrays import Floats
 from queues.single_class.level_reduction import levels_from_top, reduce_from_below
 from queues.single_class.shop import Shop, check_throughput, one_class_result
@@ -24,14 +26,13 @@ def matrix_geometric(shop: Shop, detail: Detail) -> QueueResult:
     level = shop.level(servers + 1)
     returns = level.up @ np.maximum(first_passage(level), 0.0)
     # The time in each phase of a level, from an arrival that enters it until the count falls below.
-    stay = gap.start @ inverse(-level.local - returns).reshape(gap.phases, -1)
-    stay = stay.reshape(states, gap.phases, states)
-    ratio, time_above = gap.exit @ stay, stay.sum(axis=(1, 2))
+    stay = gap.start @ dominant_inverse(-level.local - returns).reshape(states, gap.phases, -1)
+    ratio, time_above = shop.arriving(stay).reshape(states, states), stay.sum(axis=1)
 
     ratios, back = reduce_from_below(shop.level, servers)
     levels, _ = levels_from_top(stationary_vector(level.local + returns + back), ratios)
     delayed = shop.arriving(levels[-1])
-    all_delayed = delayed @ inverse(np.eye(len(ratio)) - ratio)
+    all_delayed = delayed @ inverse(identity(len(ratio)) - ratio)
     total = 1 + float(all_delayed @ time_above)
     if not 1 <= total < np.inf:
         raise ConvergenceError("The queue's probabilities do not add up: it is too near overload.")
@@ -39,7 +40,9 @@ def matrix_geometric(shop: Shop, detail: Detail) -> QueueResult:
     rate = 1 / gap.mean
     readout = np.column_stack([time_above * rate, ratio.sum(axis=1) * rate])
     tail = Stationary([], delayed / (total * rate), ratio).terms(readout)
-    head = np.array([(level.sum(), shop.arriving(level).sum()) for level in levels]) / total
+    firsts = list(accumulate((len(level) // gap.phases for level in levels[:-1]), initial=0))
+    by_clock = np.add.reduceat(np.concatenate(levels).reshape(-1, gap.phases), firsts)
+    head = by_clock.dot(np.array([np.ones(gap.phases), gap.exit]).T / total)
     distribution, offered = np.maximum(np.concatenate([head, tail]), 0.0).T.copy()
     check_throughput(shop.queue, distribution, offered)
     drift = shop.moves + ratio @ shop.turnover
