@@ -8,7 +8,7 @@ import numpy as np
 
 from queues.model.errors import ConvergenceError
 from queues.numerics.levels import Level, phase_mass
-from queues.numerics.linear import identity, inverse, product
+from queues.numerics.linear import identity, inverse, ones, product
 from queues.runtime.arrays import Floats
 
 _MAX_DOUBLINGS = 64
@@ -47,7 +47,7 @@ def first_passage(level: Level, mass: Floats | None = None) -> Floats:
 
 def landing_phases(level: Level) -> int:
     """How many leading phases it takes to hold all those that a step down can end in."""
-    return 1 + int(np.nonzero(level.down.any(axis=0))[0][-1])
+    return 1 + int(ones(len(level.down)).dot(np.abs(level.down)).nonzero()[0][-1])
 
 
 def returns(back: Floats, climb: Floats, *, may_diverge: bool = False) -> Floats:
@@ -65,7 +65,7 @@ def returns(back: Floats, climb: Floats, *, may_diverge: bool = False) -> Floats
     for doublings in range(_MAX_DOUBLINGS):
         between = inverse(same - times(bounce, back))
         returned = times(times(climb, back), between)
-        step = times(returned, fall)
+        step: Floats = times(returned, fall)
         back = back + step
         change = float(np.abs(step).max())
         if not change < (before if may_diverge and doublings > _EARLY else 1e50):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from queues.runtime.arrays import Floats
 
 TAIL_MASS = 1e-12
 MAX_COUNT = 20_000_000
-_HELD = 1024
-"""The most levels whose chances are held by phase."""
+_STRIDE, _HELD = 8, 512
+"""Chances are held by phase at every so many levels, and for so many of them at most."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +26,13 @@ class Stationary:
     rate: Floats
     mass: Floats | None = None
     """As in `queues.numerics.levels`."""
+    known_sum: Floats | None = None
+    """The `sum_of_powers`, where it need not be worked out."""
 
     @cached_property
     def sum_of_powers(self) -> Floats:
+        if self.known_sum is not None:
+            return self.known_sum
         return inverse(identity(len(self.rate)) - self.rate)
 
     def tail_moments(self, order: int) -> Floats:
@@ -46,23 +51,34 @@ class Stationary:
         """The levels past the boundary, if each job counts only with chance `share`."""
         if share > 1 - 1e-12:
             return self
-        unseen = inverse(identity(len(self.rate)) - (1 - share) * self.rate)
-        return Stationary([], self.first @ unseen, share * self.rate @ unseen, self.mass)
+        same = identity(len(self.rate))
+        unseen = inverse(same - (1 - share) * self.rate)
+        rate, summed = (
+            share * self.rate.dot(unseen),
+            share * self.sum_of_powers + (1 - share) * same,
+        )
+        return Stationary([], self.first.dot(unseen), rate, self.mass, summed)
 
     def terms(self, readout: Floats) -> Floats:
         """`[j, column]`: `first @ rate**j @ readout`, for each j until `TAIL_MASS` is left."""
-        rows, beyond = self._rows, self._beyond
-        terms, left = [rows @ readout], rows @ beyond
-        # Longer tails go a block of rows at a time, moving the readout in place of the rows.
-        while not abs(left[-1]) <= TAIL_MASS:
-            if not abs(left[-1]) < 2:
+        # The levels between the rows are reached by moving the readout in place of the rows.
+        rows, columns = self._rows, readout.shape[1] + 1
+        moved = np.empty((_STRIDE, columns, len(self.rate)))
+        moved[0, :-1], moved[0, -1] = readout.T, self._beyond
+        for before, after in pairwise(moved):
+            before.dot(self.rate.T, after)
+        readout = moved.reshape(-1, len(self.rate)).T
+        terms = [rows.dot(readout).reshape(-1, columns)]
+        # So are longer tails, a block of rows at a time.
+        while not (left := abs(terms[-1][-1, -1])) <= TAIL_MASS:
+            if not left < 2:
                 raise ConvergenceError("The queue's probabilities grow without end.")
-            check_length(len(terms) * len(rows))
-            readout, beyond = self._block_rate @ readout, self._block_rate @ beyond
-            terms.append(rows @ readout)
-            left = rows @ beyond
-        terms[-1] = terms[-1][: 1 + (np.abs(left) > TAIL_MASS).nonzero()[0].max(initial=0)]
-        return np.concatenate(terms)
+            check_length(len(terms) * len(terms[0]))
+            readout = self._block_rate.dot(readout)
+            terms.append(rows.dot(readout).reshape(-1, columns))
+        kept = (np.abs(terms[-1][:, -1]) > TAIL_MASS).nonzero()[0]
+        terms[-1] = terms[-1][: kept[-1] + 1 if len(kept) else 1]
+        return np.concatenate([block[:, :-1] for block in terms])
 
     def dies_out(self) -> bool:
         """Whether the chances of far levels fall to nothing, in every phase."""
@@ -74,12 +90,19 @@ class Stationary:
         return self.sum_of_powers @ phase_mass(self.mass, len(self.rate))
 
     @cached_property
+    def _stride_rate(self) -> Floats:
+        power = self.rate
+        for _ in range(_STRIDE.bit_length() - 1):
+            power = power.dot(power)
+        return power
+
+    @cached_property
     def _rows(self) -> Floats:
-        """`[j, phase]`, for the first levels.
+        """`[j, phase]`, for the first multiples of `_STRIDE`.
 
         They come a block at a time. The block doubles once it has cost as much as squaring does.
         """
-        power, beyond, size = self.rate, self._beyond, len(self.rate)
+        power, beyond, size = self._stride_rate, self._beyond, len(self.rate)
         rows = np.empty((_HELD, size))
         rows[0], count, block, steps = self.first, 1, 1, 0
         while count < _HELD and abs(rows[count - 1].dot(beyond)) > TAIL_MASS:
@@ -92,7 +115,7 @@ class Stationary:
 
     @cached_property
     def _block_rate(self) -> Floats:
-        return np.linalg.matrix_power(self.rate, len(self._rows))
+        return np.linalg.matrix_power(self._stride_rate, len(self._rows))
 
 
 def check_length(count: float, most: int = MAX_COUNT) -> None:

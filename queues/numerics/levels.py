@@ -47,7 +47,7 @@ def solve_levels(
 
 def level_ratio(inflow: Floats, sojourn: Floats, mass: Floats | None = None) -> Floats:
     """The matrix from a neighbour's chances to those of a level entered at the rates `inflow`."""
-    ratio = inflow.dot(sojourn)
+    ratio: Floats = inflow.dot(sojourn)
     # Rounding can still leave tiny negative rates, which later levels would magnify.
     return np.maximum(ratio, 0.0) if mass is None else ratio
 
@@ -57,6 +57,8 @@ def sojourn_times(local: Floats, leaving: Floats, mass: Floats | None = None) ->
 
     `local` are the level's rates with all beyond it cut out.
     """
+    if len(local) == 1:
+        return np.asarray(1 / leaving.dot(phase_mass(mass, leaving.shape[1]))[:, None])
     rates = outflow(local, leaving, mass)
     return dominant_inverse(rates) if mass is None else inverse(rates.T).T
 

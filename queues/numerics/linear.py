@@ -1,12 +1,14 @@
 """Dense linear algebra that fails with ConvergenceError, and skips work that it need not do."""
 
+import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
+from scipy.linalg.lapack import dgeev, dgesv
 
 from queues.model.errors import ConvergenceError
-from queues.runtime.arrays import Floats
+from queues.runtime.arrays import Complexes, Floats
 
 _SINGULAR = "The queue's balance equations are singular."
 _SMALL = 40
@@ -88,13 +90,36 @@ def _solved_directly(matrix: Floats, right: Floats) -> Floats:
     return solution  # type: ignore[no-any-return]
 
 
+def eigenvalues(matrix: Floats) -> Complexes:
+    if len(matrix) < 2:
+        return matrix.ravel().astype(complex)
+    if _is_direct(matrix) and math.isfinite(matrix.sum()):
+        real, imaginary, _, _, failed = dgeev(matrix, compute_vl=False, compute_vr=False)
+        if not failed:
+            return real + 1j * imaginary  # type: ignore[no-any-return]
+    return np.linalg.eigvals(matrix).astype(complex)
+
+
+def joined(*rows: Sequence[Floats]) -> Floats:
+    """As `np.block`, at a quarter of its overhead."""
+    return np.concatenate([np.concatenate(row, axis=1) for row in rows])
+
+
+def block_diagonal(*blocks: Floats) -> Floats:
+    whole, first = np.zeros((sum(map(len, blocks)),) * 2), 0
+    for block in blocks:
+        whole[first : first + len(block), first : first + len(block)] = block
+        first += len(block)
+    return whole
+
+
 def product(left: Floats, right: Floats) -> Floats:
     """`left @ right`, where either may be a multiple of the identity, as Poisson arrivals are."""
     if left.shape[-1] > _SMALL:
         for factor, other in ((left, right), (right, left)):
             if _is_scalar(factor):
                 return factor[0, 0] * other  # type: ignore[no-any-return]
-    return left @ right
+    return left.dot(right)  # type: ignore[no-any-return]
 
 
 def powers_die_out(matrix: Floats) -> bool:
@@ -110,7 +135,7 @@ def is_stable(generator: Floats) -> bool:
     The Cayley transform takes those into the unit circle, which is quicker to test.
     """
     if len(generator) <= _SMALL // 2:
-        return bool(np.linalg.eigvals(generator).real.max() < 0)
+        return bool(eigenvalues(generator).real.max() < 0)
     shift, same = 0.3 * float(np.abs(generator.diagonal()).mean()), identity(len(generator))
     return powers_die_out(2 * shift * inverse(shift * same - generator) - same)
 
@@ -118,5 +143,5 @@ def is_stable(generator: Floats) -> bool:
 def _is_scalar(matrix: Floats) -> bool:
     if matrix.shape != (len(matrix), len(matrix)) or matrix[0, 1] or not matrix[0, 0]:
         return False
-    same = (matrix.diagonal() == matrix[0, 0]).all()
+    same = not np.count_nonzero(matrix.diagonal() != matrix[0, 0])
     return bool(same and np.count_nonzero(matrix != 0) == len(matrix))

@@ -73,7 +73,8 @@ def _finishes(busy: int, phases: int) -> tuple[tuple[int, int], Ints, Floats]:
     """That block's shape; by target and phase, the place of a finish and the jobs that can."""
     source = with_one_more(busy - 1, phases)
     places = source * len(source) + np.arange(len(source))[:, None]
-    return (state_count(busy, phases), len(source)), places, server_states(busy - 1, phases) + 1.0
+    counts = (server_states(busy - 1, phases) + 1).astype(float)
+    return (state_count(busy, phases), len(source)), places, counts
 
 
 def move_block(busy: int, generator: Floats) -> Floats:

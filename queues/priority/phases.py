@@ -86,7 +86,7 @@ def shop_phases(queue: Queue, times: Sequence[PhaseType]) -> Phases:
     possible = tuple(tuple(row.nonzero()[0].tolist()) for row in rates > 0)
     form = _form(_Rules(queue.servers, preemptive, tuple(rank.tolist()), possible))
     size, flows = len(form.working), rates.take(form.causes) * form.factors
-    generator = np.bincount(form.places, flows, size**2).reshape(size, size)
+    generator = np.asarray(np.bincount(form.places, flows, size**2), float).reshape(size, size)
     generator.ravel()[:: size + 1] = form.working.dot(job.generator.diagonal()) - 1
 
     ranks = []

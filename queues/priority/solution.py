@@ -39,7 +39,8 @@ class Solution:
         """`[*point, state]`: the generating function, over states with no queue before `first`.
 
         `z` has one array for each rank from `first` on, and `last` is the last rank's function
-        at the final one. Each better rank multiplies in a factor (Ramaswami's recursion, transformed).
+        at the final one. Each better rank multiplies in a factor (Ramaswami's recursion,
+        transformed).
         """
         values = last
         for offset in range(len(z) - 2, -1, -1):
@@ -67,7 +68,7 @@ class Solution:
 
 
 def solve_shop(queue: Queue, reach: DecayRates, longest: float) -> tuple[Solution, Floats]:
-    """The solution, and the chance of each state of the started jobs, for queues up to `longest`."""
+    """The solution, and the chance of each state of the started jobs. See `solve_passage`."""
     pace = queue.arrival_rate.sum()
     phases = shop_phases(
         queue, [exact_repair_time(queue, index).scaled(pace) for index in range(queue.classes)]
@@ -101,7 +102,7 @@ def _without_queue(generator: Floats, saturated: Ints, sojourn: Floats) -> Float
     free = is_free.nonzero()[0]
     rows = generator.take(free, 0)
     filling = rows.take(saturated, 1)
-    edge = filling.any(axis=1).nonzero()[0]
+    edge = np.flatnonzero(filling.any(axis=1))
     stays, censored = filling[edge].dot(sojourn), rows.take(free, 1)
     censored[edge] += stays.dot(generator.take(free, 1).take(saturated, 0))
     chances = np.empty(len(generator))

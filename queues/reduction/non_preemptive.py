@@ -65,7 +65,7 @@ def _sizes(parts: list[Jobs]) -> Sequence[Size]:
 def _oscillates(shop: Shop) -> bool:
     """Whether a weak mode oscillates during waits, which cutting the expansion can cause."""
     weak = np.array([0, *shop.job.costs]) >= _WEAK_COST
-    amplitude = np.abs(shop.in_full_shop(shop.waiting[1] @ shop.terms)[weak]).max(initial=0)
+    amplitude = np.abs(shop.with_wait[weak]).max(initial=0)
     return bool(amplitude > _MOST_AMPLITUDE * shop.busy[-1] * shop.wait[1] > 0)
 
 

@@ -12,7 +12,7 @@ from scipy.special import gammaln
 from queues.numerics.first_passage import first_passage
 from queues.numerics.geometric import Stationary
 from queues.numerics.levels import Level
-from queues.numerics.linear import inverse, solved
+from queues.numerics.linear import inverse, joined, solved
 from queues.reduction.blocks.busy_period import ReducedBusyPeriod, reduce_busy_period
 from queues.reduction.blocks.delay_cycle import delay_cycle_decay
 from queues.reduction.blocks.jobs import Jobs
@@ -117,7 +117,7 @@ class Groups:
 
     def _level(self, group: int, local: Floats, enter: Floats, ahead: Period) -> Level:
         """A level of the group's queue, whose jobs start only outside the phases `ahead`."""
-        phases = np.block([[local, enter], [ahead.leave, ahead.generator]])
+        phases = joined([local, enter], [ahead.leave, ahead.generator])
         start = self._job.starts[group]
         return queue_level(phases, self._restart(start), start[0])
 

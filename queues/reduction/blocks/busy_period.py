@@ -9,7 +9,7 @@ it matches the period's transform and its slope at each point.
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.numerics.first_passage import landing_phases, returns
 from queues.numerics.levels import Level
-from queues.numerics.linear import inverse, is_stable, product, solved
+from queues.numerics.linear import eigenvalues, identity, inverse, is_stable, product, solved
 from queues.reduction.blocks.interpolation import WEAKEST, first_accurate, projection
 from queues.runtime.arrays import Floats
 
@@ -62,7 +62,7 @@ def reduce_busy_period(level: Level, decay: float, importance: Floats) -> Reduce
     at = partial(_point, level)
     zero = at(0.0)
     # One phase for each term already shows a slower decay, where lower jobs hold the servers.
-    poles = np.linalg.eigvals(zero.censored @ inverse(zero.slope)).real
+    poles = eigenvalues(zero.censored.dot(inverse(zero.slope))).real
     decay = min(decay, 0.6 * float(np.abs(poles).min()))
     quick = [at(decay * (float(level.down[0, 0]) / decay) ** power) for power in (0.35, 0.7)]
     with suppress(ConvergenceError):
@@ -72,9 +72,9 @@ def reduce_busy_period(level: Level, decay: float, importance: Floats) -> Reduce
 
 def discounted(level: Level, place: float) -> tuple[Floats, Floats]:
     """The columns of G(s) that are not zero, and C(s), at s = `place`."""
-    censored, reach = place * np.eye(len(level.local)) - level.local, landing_phases(level)
+    censored, reach = place * identity(len(level.local)) - level.local, landing_phases(level)
     leave = inverse(censored)
-    back, climb = leave @ level.down[:, :reach], product(leave, level.up)
+    back, climb = leave.dot(level.down[:, :reach]), product(leave, level.up)
     # Left of 0, the point may lie past the transform's branch point.
     passage = returns(back, climb, may_diverge=place < 0)
     censored[:, :reach] -= product(level.up, passage)
@@ -84,8 +84,8 @@ def discounted(level: Level, place: float) -> tuple[Floats, Floats]:
 def _point(level: Level, place: float) -> _Point:
     passage, censored = discounted(level, place)
     if (missing := len(passage) - passage.shape[1]) > 0:
-        passage = np.pad(passage, [(0, 0), (0, missing)])
-    rate = level.up @ inverse(censored)
+        passage = np.concatenate([passage, np.zeros((len(passage), missing))], axis=1)
+    rate = level.up.dot(inverse(censored))
     return _Point(place, passage, censored, rate, _summed_powers(rate, passage))
 
 
@@ -93,29 +93,30 @@ def _interpolated(level: Level, points: list[_Point], importance: Floats) -> Red
     size, count = len(level.local), len(points)
     places, _, censored, rate, slope = map(np.array, zip(*points, strict=True))
     # The sum of R(s)ⁿ G(t)ⁿ over n is the divided difference of C between s and t.
-    gaps = places[:, None] - places + np.eye(count)
+    gaps = places[:, None] - places + identity(count)
     overlap = (censored[:, None] - censored) / gaps[:, :, None, None]
-    overlap[range(count), range(count)] = slope
+    overlap.reshape(-1, size, size)[:: count + 1] = slope
     gram, moved = _joined(overlap), _joined(places[:, None, None] * overlap - censored)
-    weight = np.tile(importance, count - 1)
+    weight = np.concatenate([importance] * (count - 1))
     trial, test, strength = projection(gram, size, weight, weight)
     generator, enter = trial @ moved @ test, test.reshape(count, size, -1).sum(axis=0)
 
+    @cache
     def moments(kept: int) -> Floats:
         """Two moments of the period, and its transform at the second point, each to a scale."""
         block, start = generator[:kept, :kept], enter[0, :kept]
         stay = inverse(-block)
-        first, tail = start @ stay, solved(places[1] * np.eye(kept) - block.T, start)[0]
+        first, tail = start @ stay, solved(places[1] * identity(kept) - block.T, start)[0]
         return np.array([first @ stay[:, 0], first @ stay @ stay[:, 0], tail])
 
     wanted = moments(len(generator))
     kept = first_accurate(
-        dict.fromkeys(size + int((strength > cut).sum()) for cut in _CUTS),
+        dict.fromkeys(size + int(np.count_nonzero(strength > cut)) for cut in _CUTS),
         lambda kept: np.abs(moments(kept) / wanted - 1).max(),
         _GOOD,
         lambda kept: is_stable(generator[:kept, :kept]),
     )
-    trial, sums = trial[:kept], inverse(np.eye(size) - rate)
+    trial, sums = trial[:kept], inverse(identity(size) - rate)
     return ReducedBusyPeriod(
         enter[:, :kept],
         generator[:kept, :kept],
@@ -128,12 +129,14 @@ def _interpolated(level: Level, points: list[_Point], importance: Floats) -> Red
 
 def _summed_powers(left: Floats, right: Floats) -> Floats:
     """The sum of `left**n @ right**n` over all n, by doubling (Smith's iteration)."""
-    total = np.eye(len(left)) + left @ right
+    total: Floats = identity(len(left)) + left.dot(right)
     for _ in range(60):
-        left, right = left @ left, right @ right
-        if not 1e-13 < np.abs(left).max() * np.abs(right).max() < 1e50:
+        left, right = left.dot(left), right.dot(right)
+        step = left.dot(total).dot(right)
+        total += step
+        # Each step is about the square of the one before.
+        if not 1e-15 < np.vdot(step, step) < 1e100:
             break
-        total += left @ total @ right
     return total
 
 

@@ -1,8 +1,12 @@
 """Distributions of counts: started jobs plus a queue, and matching them to known moments."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from queues.numerics.geometric import TAIL_MASS, Stationary
+from queues.numerics.linear import solved
 from queues.numerics.thinning import trimmed
 from queues.runtime.arrays import Floats
 
@@ -14,11 +18,10 @@ _REACH = 3.0
 def with_queue(queue: Stationary, started: Floats, part: float) -> Floats:
     """The count of `started[phase, count]` jobs, plus each waiting job with chance `part`."""
     queue = queue.thinned(part)
-    head, readout = np.empty(started.shape[1]), np.zeros(len(queue.rate))
-    for count, column in enumerate(started.T):
-        readout = queue.rate @ readout + column
-        head[count] = queue.first @ readout
-    return np.append(head, queue.terms(readout[:, None])[1:, 0])
+    readouts = started.T.copy()
+    for before, readout in pairwise(readouts):
+        readout += queue.rate.dot(before)
+    return np.concatenate([readouts.dot(queue.first), queue.terms(readouts[-1][:, None])[1:, 0]])
 
 
 def match_moments(chances: Floats, mean: float, variance: float) -> Floats:
@@ -44,13 +47,16 @@ def match_moments(chances: Floats, mean: float, variance: float) -> Floats:
 def _tilted(chances: Floats, features: Floats, misses: Floats) -> Floats | None:
     """Newton's method on log weights that are linear in `features`, until `misses` average 0."""
     for _ in range(40):
-        miss = misses @ chances
-        if np.abs(miss).max() < 1e-10:
+        miss = misses.dot(chances)
+        if all(abs(value) < 1e-10 for value in miss.tolist()):
             return chances
-        slope = (misses * chances) @ (features - (features @ chances)[:, None]).T
-        if not abs(np.linalg.det(slope)) > 1e-12:
+        slope = (misses * chances).dot(features.T) - miss[:, None] * features.dot(chances)
+        size = (
+            slope[0, 0] * slope[1, 1] - slope[0, 1] * slope[1, 0] if len(miss) > 1 else slope[0, 0]
+        )
+        if not 1e-12 < abs(size) < math.inf:
             break
-        change = np.linalg.solve(slope, -miss) @ features
-        chances = chances * np.exp(change / max(float(np.abs(change).max()), 1.0))
+        change = solved(slope, miss).dot(features)
+        chances = chances * np.exp(change / -max(float(np.abs(change).max()), 1.0))
         chances /= chances.sum()
     return None

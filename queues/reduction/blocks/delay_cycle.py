@@ -15,6 +15,8 @@ from queues.reduction.blocks.counts import LONGEST
 from queues.reduction.blocks.matrix_exponential import MatrixExponential
 from queues.runtime.arrays import Complexes, Floats
 
+_TRIALS = np.geomspace(1e-4, 1, 60)
+
 
 def work_rate(job: MatrixExponential, points: Complexes) -> tuple[Complexes, Complexes]:
     """The arrival rate times one minus the repair time's transform, and its slope."""
@@ -28,7 +30,7 @@ def delay_cycle_decay(higher: MatrixExponential, servers: int, decay: float) -> 
 
     That is the image of the pole, or the branch point of the busy period if that comes sooner.
     """
-    trial = min(decay, 0.999 * servers * higher.decay) * np.geomspace(1e-4, 1, 60)
+    trial = min(decay, 0.999 * servers * higher.decay) * _TRIALS
     return float((trial + np.real(work_rate(higher, (-trial / servers).astype(complex))[0])).max())
 
 

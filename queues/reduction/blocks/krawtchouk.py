@@ -17,9 +17,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaln
 
-from queues.numerics.inversion import powers
-from queues.numerics.linear import inverse
-from queues.runtime.arrays import Floats, Ints
+from queues.numerics.inversion import circle, powers
+from queues.numerics.levels import Level
+from queues.numerics.linear import identity, inverse
+from queues.runtime.arrays import Complexes, Floats, Ints
 
 MOST_DEGREE = 12
 
@@ -43,43 +44,57 @@ class Expansion:
         self.degree = int(self.order[-1])
         self.mass = np.eye(len(terms))[0]
         self.index = {term: row for row, term in enumerate(terms)}
-        self._sizes = np.cumsum(np.bincount(self.order)).tolist()
+        self._sizes: list[int] = np.cumsum(np.bincount(self.order)).tolist()
         self.add = np.zeros((len(costs), len(terms), len(terms)))
         """`[mode - 1, term, term]`: one more server is in that mode."""
         for term, row in self.index.items():
             for mode in np.flatnonzero(term):
                 fewer = (*term[:mode], term[mode] - 1, *term[mode + 1 :])
                 self.add[mode, self.index[fewer], row] = math.sqrt(term[mode])
+        self._flat = self.add.reshape(len(costs), len(terms) ** 2)
 
     def size(self, busy: int) -> int:
-        return int(self._sizes[min(busy, self.degree)])
+        return self._sizes[min(busy, self.degree)]
 
-    def starts(self, busy: Ints, start: Floats) -> list[Floats]:
-        """For each of `busy`, the block to one more, when a job starts in the modes of `start`."""
-        blocks = self._added(busy, start) / np.sqrt(busy + 1)[:, None, None]
-        return [b[: self.size(n), : self.size(n + 1)] for n, b in zip(busy, blocks, strict=True)]
+    def levels(self, busy: Ints, start: Floats, generator: Floats) -> list[Level]:
+        """The blocks of each of `busy`, whose jobs arrive in the modes at the rates `start`.
 
-    def finishes(self, busy: Ints, exit_rate: Floats) -> list[Floats]:
-        """For each of `busy`, the block to one fewer, when jobs leave the modes at `exit_rate`."""
-        blocks = self._added(busy - 1, exit_rate) * np.sqrt(busy)[:, None, None]
+        Jobs in work follow `generator`. The last level's `up` leaves the mix unchanged.
+        """
+        average, roots = self._average(busy), np.sqrt(busy)[:, None, None]
+        downs = (self._added(average, -generator[:, 0]) * roots).transpose(0, 2, 1)
+        ups = self._added(average[1:], start) / roots[1:]
+        moves = self.moves(busy, generator)
+        _diagonals(moves)[:] -= start[0]
+        sizes = [self.size(n) if n >= 0 else 0 for n in range(busy[0] - 1, busy[-1] + 1)]
         return [
-            b.T[: self.size(n), : n and self.size(n - 1)] for n, b in zip(busy, blocks, strict=True)
+            Level(down[:size, :fewer], local[:size, :size], up[:size, :more])
+            for down, local, up, fewer, size, more in zip(
+                downs,
+                moves,
+                [*ups, start[0] * identity(sizes[-1])],
+                sizes[:-1],
+                sizes[1:],
+                [*sizes[2:], sizes[-1]],
+                strict=True,
+            )
         ]
 
-    def moves(self, busy: Ints, generator: Floats) -> list[Floats]:
-        """For each of `busy`, the block in which each job follows `generator`."""
-        mixed = np.einsum("lj,jab->lab", generator[1:, 1:], self.add)
-        among = (self.add.transpose(0, 2, 1) @ mixed).sum(axis=0)
-        average = np.sqrt(np.maximum(busy[:, None] - self.order, 0))
-        blocks = average[:, :, None] * self._added(busy - 1, generator[0])
-        blocks += self._raised(generator[:, 0]).T * average[:, None, :] + among
-        return [b[: self.size(n), : self.size(n)] for n, b in zip(busy, blocks, strict=True)]
+    def moves(self, busy: Ints, generator: Floats) -> Floats:
+        """`[level, term, term]`: for each of `busy`, the block in which jobs follow `generator`."""
+        size, average = len(self.mass), self._average(busy)
+        mixed = generator[:, 1:].dot(self._flat).reshape(-1, size, size)
+        among = self.add.reshape(-1, size).T.dot(mixed[1:].reshape(-1, size))
+        blocks = average[:, :, None] * mixed[0] + among
+        blocks += self._raised(generator[:, 0]).T * average[:, None, :]
+        _diagonals(blocks)[:] += generator[0, 0] * average**2
+        return np.asarray(blocks)
 
     def exchange(self, coming: Floats, going: Floats) -> Floats:
         """On the terms' plain coefficients: a job of one blend takes the place of another."""
-        identity = np.eye(len(self.mass))
-        comes, goes = (blend[0] * identity + self._raised(blend) for blend in (coming, going))
-        return np.asarray(comes @ inverse(goes))
+        same = identity(len(self.mass))
+        comes, goes = (blend[0] * same + self._raised(blend) for blend in (coming, going))
+        return np.asarray(comes.dot(inverse(goes)))
 
     def padded(self, levels: list[Floats]) -> Floats:
         """`[level, term]`, from levels of different sizes."""
@@ -90,8 +105,8 @@ class Expansion:
 
     def singles(self, busy: Ints, chances: Floats) -> Floats:
         """`[level, mode]`: the mean number of jobs in each mode, from `chances[level, term]`."""
-        others = np.sqrt(busy)[:, None] * (chances @ self.add[:, 0].T)
-        return np.column_stack([busy * chances[:, 0], others])
+        others = np.sqrt(busy)[:, None] * chances.dot(self.add[:, 0].T)
+        return np.concatenate([busy[:, None] * chances[:, :1], others], axis=1)
 
     def pairs(self, busy: Ints, chances: Floats) -> Floats:
         """`[mode, mode]`: the expected number of ordered pairs of jobs, over all the levels."""
@@ -100,36 +115,65 @@ class Expansion:
         pairs[1:, 1:] = self.add[:, 0] @ (self.add @ (np.sqrt(busy * (busy - 1)) @ chances)).T
         return pairs
 
-    def count_distribution(self, busy: Ints, chances: Floats, share: Floats, most: int) -> Floats:
-        """`[row, count]`: the jobs in work of the class with `share`, from `[row, level, term]`.
+    def count_distribution(
+        self, busy: Ints, spare: Floats, share: Floats, most: int
+    ) -> tuple[Floats, Floats]:
+        """The jobs in work of the class with `share`, up to `most`, past which there must be none.
 
-        Each term is a difference of a binomial distribution. Counts past `most` must be negligible.
+        Returns `[count]` from the chances `spare[level, term]` of each of `busy` but the last, and
+        `[term, count]` for the last. Each term is a difference of a binomial distribution.
         """
-        ways = gammaln(busy + 1)[:, None] - gammaln(np.maximum(busy[:, None] - self.order, 0) + 1)
-        ways = np.exp((ways - gammaln(self.counts + 1).sum(axis=1)) / 2)
-        weights = chances * ways * np.prod(share[1:] ** self.counts, axis=1)
-        by_order = np.add.reduceat(weights, [0, *self._sizes[:-1]], axis=2)
-        step = np.exp(-2j * np.pi * np.arange((most + 1) // 2 + 1) / (most + 1)) - 1
-        fewest, orders = max(int(busy[0]) - self.degree, 0), np.arange(self.degree + 1)
+        first, last, orders = int(busy[0]), int(busy[-1]), self.degree + 1
+        ways, places = _count_tables(self, first, last)
+        weights = ways * (share[1:] ** self.counts).prod(axis=1)
+        step, fewest = _steps(most + 1), max(first - self.degree, 0)
         # Among many servers, the transform is next to nothing at all but the lowest frequencies.
-        step = step[: np.count_nonzero(np.abs(1 + share[0] * step) ** fewest > 1e-30)]
-        binomials = powers(1 + share[0] * step, int(busy[-1]) + 1 - fewest).T.copy()
-        binomials *= (1 + share[0] * step) ** fewest
-        by_power = np.zeros((len(chances), len(orders), len(binomials)))
-        level, order = np.nonzero(busy[:, None] >= orders)
-        by_power[:, order, busy[level] - order - fewest] = by_order[:, level, order]
-        parts = (by_power @ binomials.view(float)).view(complex)
-        return np.fft.irfft((parts * powers(step, len(orders)).T).sum(axis=1), most + 1)
+        base = 1 + share[0] * step
+        lowest = base**fewest
+        used = np.count_nonzero(np.abs(lowest) > 1e-30)
+        binomials = (powers(base[:used], last + 1 - fewest) * lowest[:used, None]).T.copy()
+        by_power = np.bincount(
+            places[:-1].ravel(), (spare * weights[:-1]).ravel(), orders * len(binomials)
+        )
+        parts = np.empty((orders + 1, used), dtype=complex)
+        differences = powers(step[:used], orders).T
+        parts[:-1] = binomials[::-1][:orders] * differences
+        summed = by_power.reshape(orders, -1).dot(binomials.view(float)).view(complex)
+        parts[-1] = (summed * differences).sum(axis=0)
+        counts = np.fft.irfft(parts, most + 1)
+        return counts[-1], counts.take(self.order, 0) * weights[-1][:, None]
 
     def _raised(self, vector: Floats) -> Floats:
-        return np.asarray(np.einsum("j,jab->ab", vector[1:], self.add))
+        return np.asarray(vector[1:].dot(self._flat).reshape(len(self.mass), -1))
 
-    def _added(self, busy: Ints, vector: Floats) -> Floats:
-        """`[level, term, term]`: one job in the modes of `vector` joins `busy` others."""
-        blocks = np.repeat(self._raised(vector)[None], len(busy), axis=0)
-        diagonal = np.einsum("naa->na", blocks)
-        diagonal += vector[0] * np.sqrt(np.maximum(busy[:, None] + 1 - self.order, 0))
+    def _average(self, busy: Ints) -> Floats:
+        """`[level, term]`: the root of the number of servers in the average mode."""
+        return np.asarray(np.sqrt(np.maximum(busy[:, None] - self.order, 0)))
+
+    def _added(self, average: Floats, vector: Floats) -> Floats:
+        """`[level, term, term]`: one job in the modes of `vector` joins, to make up `average`."""
+        blocks = self._raised(vector)[None].repeat(len(average), axis=0)
+        _diagonals(blocks)[:] = vector[0] * average
         return blocks
+
+
+def _diagonals(blocks: Floats) -> Floats:
+    count, size, _ = blocks.shape
+    return blocks.reshape(count, size**2)[:, :: size + 1]
+
+
+@lru_cache(maxsize=64)
+def _count_tables(expansion: Expansion, first: int, last: int) -> tuple[Floats, Ints]:
+    """`[level, term]`: each one's scale, and its place in a flat `[order, servers left]`."""
+    busy, fewest = np.arange(first, last + 1)[:, None], max(first - expansion.degree, 0)
+    left = np.maximum(busy - expansion.order, 0)
+    ways = gammaln(busy + 1) - gammaln(left + 1) - gammaln(expansion.counts + 1).sum(axis=1)
+    return np.exp(ways / 2), expansion.order * (last + 1 - fewest) + left - fewest
+
+
+@lru_cache(maxsize=64)
+def _steps(size: int) -> Complexes:
+    return circle(size) - 1
 
 
 def _cost(term: tuple[int, ...], costs: tuple[int, ...]) -> int:

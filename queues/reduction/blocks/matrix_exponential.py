@@ -10,11 +10,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 
-from queues.numerics.linear import inverse
+from queues.numerics.linear import block_diagonal, eigenvalues, identity, inverse
 from queues.reduction.blocks.jobs import Jobs
 from queues.runtime.arrays import Complexes, Floats
 
@@ -61,11 +61,12 @@ class MatrixExponential:
 
     def blend(self, counts: Floats) -> Floats:
         """The average of `counts[fresh or found in work, class]` jobs, for the first classes."""
-        return np.asarray(np.tensordot(counts, self.types[:, : counts.shape[1]]) / counts.sum())
+        types = self.types[:, : counts.shape[1]].reshape(-1, self.modes)
+        return np.asarray(counts.ravel().dot(types) / counts.sum())
 
     @cached_property
     def poles(self) -> Complexes:
-        return np.linalg.eigvals(self.generator).astype(complex)
+        return eigenvalues(self.generator)
 
     @property
     def decay(self) -> float:
@@ -81,7 +82,7 @@ class MatrixExponential:
 
     @cached_property
     def _zeros(self) -> Complexes:
-        return np.linalg.eigvals(self.generator[1:, 1:]).astype(complex)
+        return eigenvalues(self.generator[1:, 1:])
 
 
 @lru_cache(maxsize=64)
@@ -98,7 +99,7 @@ def fit_repair_time(jobs: Jobs, modes: int) -> MatrixExponential:
     # Regular times can give a mode that grows. Other points usually mend that, or else fewer modes.
     for order, lowest in product(range(1 if alike else modes, 1, -1), (0.5, 1.2, 0.2, 3.0)):
         generator, shares, types, strength = _interpolate(jobs, order, unit, pace, lowest)
-        poles = np.linalg.eigvals(generator)
+        poles = eigenvalues(generator)
         # True phases have shares of size 1 at most; far larger ones magnify every error.
         size = ((1 / jobs.share) @ shares**2).max() if order > 2 else 1.0
         if (poles.real < -_DAMPING * np.abs(poles)).all() and size < _LARGEST_SHARE**2:
@@ -107,7 +108,7 @@ def fit_repair_time(jobs: Jobs, modes: int) -> MatrixExponential:
         generator, shares = np.array([[-pace]]), jobs.share[:, None]
         types, strength = np.ones((2, *shares.shape)), np.zeros(0)
     costs = tuple(COUNT_COST + round(min(max(1 - math.log(4 * x), 1), 5)) for x in strength)
-    if costs and np.linalg.eigvalsh(generator + generator.T).max() > 0:
+    if costs and eigenvalues(generator + generator.T).real.max() > 0:
         # Some of these modes would grow without the others, so they are kept or dropped together.
         costs = (costs[0],) * len(costs)
     return MatrixExponential(
@@ -172,20 +173,21 @@ def fit_group(jobs: Jobs, modes: int) -> MatrixExponential:
 
 def mixture_of(groups: Sequence[MatrixExponential]) -> MatrixExponential:
     """One repair time that still tells these groups apart. Classes follow in the groups' order."""
-    loads = np.array([group.load for group in groups])
-    roots = np.sqrt(loads / loads.sum())
-    ends = np.cumsum([group.modes for group in groups])
+    load = sum(group.load for group in groups)
+    roots = [math.sqrt(group.load / load) for group in groups]
+    edges = list(accumulate((group.modes for group in groups), initial=0))
     # A reflection that takes the first mode to the average job of all groups.
-    mirror = np.eye(ends[-1])[0]
-    mirror[np.append(0, ends[:-1])] += roots
-    turn = np.outer(mirror, mirror) / mirror[0] - np.eye(ends[-1])
-    turn[:, mirror == 0] *= -1
-    parts = list(zip(groups, np.split(turn, ends[:-1]), roots, strict=True))
+    mirror = np.zeros(edges[-1])
+    mirror[edges[:-1]] = roots
+    mirror[0] += 1
+    turn = mirror[:, None] * mirror / mirror[0] - identity(len(mirror))
+    turn *= np.where(mirror == 0, -1.0, 1.0)
+    parts = list(zip(groups, (turn[a:b] for a, b in pairwise(edges)), roots, strict=True))
     return MatrixExponential(
-        float(loads.sum()),
-        np.sum([rows.T @ group.generator @ rows for group, rows, _ in parts], axis=0),
-        np.vstack([group.starts @ rows / root for group, rows, root in parts]),
-        np.vstack([group.shares @ rows * root for group, rows, root in parts]),
-        np.hstack([group.types @ rows / root for group, rows, root in parts]),
+        load,
+        turn.T.dot(block_diagonal(*(group.generator for group in groups))).dot(turn),
+        np.concatenate([group.starts.dot(rows) / root for group, rows, root in parts]),
+        np.concatenate([group.shares.dot(rows) * root for group, rows, root in parts]),
+        np.concatenate([group.types @ rows / root for group, rows, root in parts], axis=1),
         tuple(cost for group in groups for cost in (COUNT_COST, *group.costs))[1:],
     )

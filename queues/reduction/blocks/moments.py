@@ -35,7 +35,7 @@ class Moments:
         pairs += self.rate * (2 * self.with_wait + self.rate * self.wait_square)
         return np.asarray(pairs + self.mean - self.mean**2)
 
-    @property
+    @cached_property
     def total_variance(self) -> float:
         rate, share, mean = self.rate.sum(), self.shares.sum(axis=0), self.mean.sum()
         waiting = rate * (2 * self.with_wait.sum() + rate * self.wait_square)
@@ -43,7 +43,7 @@ class Moments:
 
     def covariance(self) -> Floats:
         across = self.with_wait + self.rate * self.wait_square / 2
-        left = np.column_stack([self.shares @ self.pairs, across, self.rate, -self.mean])
-        covariance = left @ np.column_stack([self.shares, self.rate, across, self.mean]).T
-        np.fill_diagonal(covariance, self.variance)
+        left, right = np.array([[across, self.rate, -self.mean], [self.rate, across, self.mean]])
+        covariance = self.shares.dot(self.pairs).dot(self.shares.T) + left.T.dot(right)
+        covariance.flat[:: len(across) + 1] = self.variance
         return np.asarray(covariance)

@@ -10,6 +10,7 @@ from queues.model.queue import Queue
 from queues.model.result import Detail, QueueResult, RankResult
 from queues.numerics.class_moments import NEARLY_FULL, moment_result, require_poisson
 from queues.numerics.geometric import check_length
+from queues.numerics.linear import joined
 from queues.numerics.states import state_count
 from queues.reduction.blocks.counts import LONGEST, match_moments
 from queues.reduction.blocks.jobs import Jobs
@@ -73,7 +74,7 @@ def shop_result(method: str, queue: Queue, detail: Detail, ranks: Sequence[Rank]
     alone = len(ranks) == 1
     variance = moments[0].total_variance if alone else None
     if detail != "moments" and (covariance := _covariance(ranks)) is not None:
-        spread, variance = covariance[np.ix_(place, place)], float(covariance.sum())
+        spread, variance = covariance.take(place, 0).take(place, 1), float(covariance.sum())
     # A rough model does no harm where next to nothing waits.
     rough = any(rank.rough and _delayed(rank.moments) for rank in ranks)
     warnings = [_ROUGH] * rough
@@ -119,7 +120,7 @@ def _covariance(ranks: Sequence[Rank]) -> Floats | None:
     if len(ranks) > 2 or ranks[1].with_higher is None:
         return None
     across = ranks[1].with_higher() - np.outer(first.mean, last.mean)
-    return np.block([[first.covariance(), across], [across.T, last.covariance()]])
+    return joined([first.covariance(), across], [across.T, last.covariance()])
 
 
 def _delayed(moments: Moments) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from queues.model.errors import ConvergenceError
 from queues.numerics.geometric import Stationary
 from queues.numerics.levels import Level
+from queues.numerics.linear import identity
 from queues.numerics.qbd import solve_qbd
 from queues.reduction.blocks.counts import with_queue
 from queues.reduction.blocks.jobs import Jobs
@@ -37,18 +38,12 @@ def busy_counts(load: float, servers: int) -> Ints:
 
 def server_levels(job: MatrixExponential, expansion: Expansion, busy: Ints) -> list[Level]:
     """A level for each number of busy servers. Arrivals leave the last with the mix unchanged."""
-    start = job.starts.sum(axis=0)
-    downs, ups = expansion.finishes(busy, job.exit), expansion.starts(busy[:-1], start)
-    moves = expansion.moves(busy, job.generator)
-    for block in moves:
-        np.einsum("aa->a", block)[:] -= start[0]
-    ups.append(start[0] * np.eye(len(moves[-1])))
-    return [Level(*blocks) for blocks in zip(downs, moves, ups, strict=True)]
+    return expansion.levels(busy, job.starts.sum(axis=0), job.generator)
 
 
 def restart(job: MatrixExponential, expansion: Expansion, busy: Ints, start: Floats) -> Floats:
     """The block in which a job ends in a full shop, and one from the stream `start` follows it."""
-    return expansion.moves(busy[-1:], np.outer(job.exit, start / start[0]))[0]
+    return np.asarray(expansion.moves(busy[-1:], job.exit[:, None] * (start / start[0]))[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +68,7 @@ class Shop:
         """`[r, phase]`: the rth moment of the wait, from the queue's factorial moments."""
         return self.queue.tail_moments(2) / self.arrivals ** np.arange(3)[:, None]
 
-    @property
+    @cached_property
     def wait(self) -> Floats:
         """The chance of waiting, and the wait's first two moments."""
         return self.waiting @ self.mass
@@ -81,20 +76,26 @@ class Shop:
     @cached_property
     def chances(self) -> Floats:
         """`[level, term]`, whatever the length of the queue."""
-        return np.vstack([self.spare, self.waiting[0] @ self.terms])
+        return np.concatenate([self.spare, self.waiting[:1].dot(self.terms)])
+
+    @cached_property
+    def _pairs(self) -> Floats:
+        return self.expansion.pairs(self.busy, self.chances)
+
+    @cached_property
+    def with_wait(self) -> Floats:
+        """By mode, the mean of the number in work times the wait."""
+        return self.in_full_shop(self.waiting[1].dot(self.terms))
 
     def moments(self, jobs: Jobs, shares: Floats) -> Moments:
         """The moments of the classes in the queue, which have these `shares`."""
         _, wait, wait_square = np.maximum(self.wait, 0)
-        with_wait = shares @ self.in_full_shop(self.waiting[1] @ self.terms)
-        pairs = self.expansion.pairs(self.busy, self.chances)
-        return Moments(jobs.rate, wait, wait_square, jobs.load, with_wait, shares, pairs)
+        with_wait = shares.dot(self.with_wait)
+        return Moments(jobs.rate, wait, wait_square, jobs.load, with_wait, shares, self._pairs)
 
     def products(self, others: Floats, shares: Floats, rate: Floats) -> Floats:
         """`[other, class]`: the mean of the other classes' jobs in work times the queue's jobs."""
-        with_wait = others @ self.in_full_shop(self.waiting[1] @ self.terms)
-        pairs = others @ self.expansion.pairs(self.busy, self.chances) @ shares.T
-        return np.asarray(pairs + np.outer(with_wait, rate))
+        return np.asarray(others.dot(self._pairs.dot(shares.T) + self.with_wait[:, None] * rate))
 
     def in_full_shop(self, terms: Floats) -> Floats:
         """By mode, the mean number of jobs in work."""
@@ -109,16 +110,12 @@ class Shop:
         most = min(int(busy[-1]), likely_counts(2 * share[0] * busy[-1])[1] + expansion.degree)
         width = most + 1 if more is None else max(most + 1, more.shape[1])
         started = np.zeros((len(self.mass), width))
-        by_term = expansion.count_distribution(
-            busy[-1:], np.eye(len(expansion.mass))[:, None], share, most
-        )
-        started[:, : most + 1] = self.terms @ by_term
+        spare, by_term = expansion.count_distribution(busy, self.spare, share, most)
+        started[:, : most + 1] = self.terms.dot(by_term)
         if more is not None:
             started[:, : more.shape[1]] += more
         chances = with_queue(self.queue, started, arrivals / self.arrivals)
-        chances[: most + 1] += expansion.count_distribution(
-            busy[:-1], self.spare[None], share, most
-        )[0]
+        chances[: most + 1] += spare
         return chances
 
     def total(self) -> Floats:
@@ -147,7 +144,7 @@ def solve_shop(job: MatrixExponential, expansion: Expansion, servers: int) -> Sh
     start = job.starts.sum(axis=0)
     full = levels[-1]._replace(down=restart(job, expansion, busy, start))
     return solve_last_queue(
-        job, expansion, busy, levels, full, expansion.mass, np.eye(len(expansion.mass))
+        job, expansion, busy, levels, full, expansion.mass, identity(len(expansion.mass))
     )
 
 
@@ -174,7 +171,7 @@ def solve_last_queue(
 
 def queue_level(phases: Floats, start: Floats, arrivals: float) -> Level:
     """A level of a queue whose jobs `start` from the first of the `phases` only."""
-    down, up = np.zeros_like(phases), arrivals * np.eye(len(phases))
+    down, up = np.zeros(phases.shape), arrivals * identity(len(phases))
     down[: len(start), : len(start)] = start
     return Level(down, phases - up, up)
 

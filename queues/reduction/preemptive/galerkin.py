@@ -8,11 +8,13 @@ leaves rates among the coefficients c_j, whose number does not grow with k.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 from scipy.special import gammaln, xlogy
 
+from queues.numerics.linear import identity
 from queues.reduction.blocks.krawtchouk import Expansion
 from queues.reduction.blocks.matrix_exponential import COUNT_COST
 from queues.reduction.blocks.shop import likely_counts
@@ -38,24 +40,32 @@ class Basis:
     coefficients: Floats
     """The functions are `powers(high, low) @ coefficients`."""
 
+    @cached_property
+    def weighted(self) -> Floats:
+        """`[weight, function]`: the chances times 1, high, low, high × low and low²."""
+        high, low, _ = self.points
+        weights = np.array([np.ones(len(low)), high, low, high * low, low * low])
+        return np.asarray(weights.dot(self.chances))
+
 
 def flow(
-    source: Basis, target: Basis, events: Iterable[Event], where: Bools | bool = True
+    source: Basis, target: Basis, events: Iterable[Event], where: Bools | None = None
 ) -> Floats:
     """The rates from one basis to another, of the `events` at the source's points `where`."""
     block = np.zeros((len(source.term), len(target.term)))
-    used = np.flatnonzero(np.broadcast_to(where, source.points.high.shape))
+    used = slice(None) if where is None else where.nonzero()[0]
     high, low, chances = source.points.high[used], source.points.low[used], source.chances[used].T
     powers = {}
     for event in events:
         if (step := event[:2]) not in powers:
             powers[step] = target.powers(high + event.high, low + event.low)
-        rates = chances @ (event.factor[used, None] * powers[step]) @ target.coefficients
-        block += rates * event.block[:, target.term][source.term]
+        rates = (chances * event.factor[used]).dot(powers[step]).dot(target.coefficients)
+        rates *= event.block.take(target.term, 1).take(source.term, 0)
+        block += rates
     return block
 
 
-def in_place(source: Basis, target: Basis, block: Floats, where: Bools | bool = True) -> Floats:
+def in_place(source: Basis, target: Basis, block: Floats, where: Bools | None = None) -> Floats:
     """The flow of an event that leaves the counts as they are."""
     return flow(source, target, [Event(0, 0, np.ones(len(source.points.high)), block)], where)
 
@@ -71,19 +81,20 @@ def full_basis(transitions: Transitions, expansion: Expansion) -> Basis:
     rest = servers - named.sum(axis=0)
     log_norm = gammaln(servers + 1) - gammaln(rest + 1) + xlogy(named.T[:, :2], [p, q]).sum(axis=1)
 
-    def values(high: Ints, _: Ints) -> Floats:
-        found = now = np.tile(np.exp(-log_norm / 2), (len(high), 1))
-        before, link = 0 * now, 0 * log_norm
-        for j in range(degree.max()):
-            after = (high[:, None] - named[HIGH] - rest * p - j * (q - p)) * now - link * before
-            link = np.sqrt((j + 1) * np.maximum(rest - j, 1) * p * q)
-            before, now = now, after / link
-            found = np.where(degree == j + 1, now, found)
-        return found
+    high, steps = np.arange(servers + 1), np.arange(degree.max())[:, None]
+    links = np.sqrt((steps + 1) * np.maximum(rest - steps, 1) * (p * q))
+    offsets = high[:, None] - (named[HIGH] + rest * p + steps * (q - p))[:, None]
+    table = np.empty((len(steps) + 1, len(high), len(term)))
+    table[0] = np.exp(-log_norm / 2)
+    for j, (offset, link) in enumerate(zip(offsets, links, strict=True)):
+        table[j + 1] = (offset * table[j] - (links[j - 1] * table[j - 1] if j else 0.0)) / link
+    found = table[degree, :, np.arange(len(term))].T
 
-    high = np.arange(servers + 1)
+    def values(high: Ints, _: Ints) -> Floats:
+        return found[high]
+
     points = Points(high, servers - high, _binomial(servers, high, p))
-    chances = (points.weight * transitions.ways(points, named)).T * values(high, high)
+    chances = (points.weight * transitions.ways(points, named)).T * found
     cost = transitions.cost[term] + COUNT_COST * degree
     return Basis(points, term, degree, cost, chances, values, np.eye(len(term)))
 
@@ -91,21 +102,21 @@ def full_basis(transitions: Transitions, expansion: Expansion) -> Basis:
 def polynomial_basis(transitions: Transitions, points: Points, limit: int) -> Basis:
     """Polynomials that are orthonormal under the points' rough chances, up to a `limit` on cost."""
     top = min(limit // COUNT_COST, _MOST_POWER)
-    exponents = np.array([(n - j, j) for n in range(top + 1) for j in range(n + 1)]).T
+    exponents = _exponents(top)
     weight = points.weight / points.weight.sum()
     counts = np.array([points.high + points.low, points.low])
-    centre = counts @ weight
-    spread = np.sqrt((counts - centre[:, None]) ** 2 @ weight + 1)
+    centre = counts.dot(weight)[:, None]
+    spread = np.sqrt(((counts - centre) ** 2).dot(weight) + 1)[:, None]
 
     def powers(high: Ints, low: Ints) -> Floats:
-        axes = (np.array([high + low, low]) - centre[:, None]) / spread[:, None]
-        first, second = (np.vander(axis, top + 1, increasing=True) for axis in axes)
-        return np.asarray(first[:, exponents[0]] * second[:, exponents[1]])
+        table = np.empty((top + 1, 2, len(high)))
+        table[0], table[1:] = 1.0, (np.array([high + low, low]) - centre) / spread
+        table.cumprod(axis=0, out=table)
+        return np.asarray((table[:, 0].take(exponents[0], 0) * table[:, 1].take(exponents[1], 0)).T)
 
     table = powers(points.high, points.low)
-    code = np.ravel_multi_index(tuple(transitions.named), (transitions.expansion.degree + 1,) * 3)
-    _, example, pattern = np.unique(code, return_index=True, return_inverse=True)
-    weights = weight * transitions.ways(points, transitions.named[:, example])
+    named, pattern = transitions.subsets.patterns
+    weights = weight * transitions.ways(points, named)
     coefficients = _orthonormal((weights[:, None, :] * table.T) @ table)
     cost = transitions.cost[:, None] + COUNT_COST * exponents.sum(axis=0)
     term, power = np.nonzero((cost <= limit) & coefficients[pattern].any(axis=2))
@@ -143,6 +154,12 @@ def rough_points(transitions: Transitions) -> tuple[Points, Points]:
     )
 
 
+@lru_cache(maxsize=_MOST_POWER + 1)
+def _exponents(top: int) -> Ints:
+    """`[count, power]`: of each product of the two counts, up to the degree `top`."""
+    return np.array([(n - j, j) for n in range(top + 1) for j in range(n + 1)]).T.copy()
+
+
 def _binomial(trials: int, count: Ints, chance: float) -> Floats:
     ways = gammaln(trials + 1) - gammaln(count + 1) - gammaln(trials - count + 1)
     return np.asarray(np.exp(ways + xlogy(count, chance) + xlogy(trials - count, 1 - chance)))
@@ -150,12 +167,13 @@ def _binomial(trials: int, count: Ints, chance: float) -> Floats:
 
 def _orthonormal(gram: Floats) -> Floats:
     """`[set, function, power]`, by Gram–Schmidt. A function that adds nothing new is zero."""
-    found = np.zeros_like(gram)
-    for j in range(gram.shape[1]):
-        overlap = np.einsum("sfp,sp->sf", found, gram[:, j])
-        new = -np.einsum("sf,sfp->sp", overlap, found)
-        new[:, j] += 1
-        norm = gram[:, j, j] - (overlap**2).sum(axis=1)
-        fresh = norm > 1e-7 * gram[:, j, j]
-        found[fresh, j] = new[fresh] / np.sqrt(norm[fresh, None])
-    return found
+    sets, size, _ = gram.shape
+    # Each row holds a function's overlaps with the powers, and then its coefficients.
+    rows = np.empty((sets, size, 2 * size))
+    rows[:, :, :size], rows[:, :, size:] = gram, identity(size)
+    for j, least in enumerate(1e-7 * gram.diagonal(0, 1, 2).T[:, :, None, None]):
+        row, earlier = rows[:, j : j + 1], rows[:, :j]
+        row -= earlier[:, None, :, j] @ earlier
+        norm = row[:, :, j : j + 1]
+        row /= np.sqrt(np.where(norm > least, norm, np.inf))
+    return rows[:, :, size:]

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from queues.numerics.levels import Level
+from queues.numerics.linear import block_diagonal
 from queues.reduction.blocks.busy_period import reduce_busy_period
 from queues.reduction.blocks.delay_cycle import delay_cycle_decay
 from queues.reduction.blocks.krawtchouk import Expansion
@@ -67,7 +67,7 @@ def two_queues(
     return HighQueue(
         transitions.identity,
         np.hstack([copy.enter[term] * same[:, None] for copy, same in copies]),
-        block_diag(*(copy.generator for copy, _ in copies)),
+        block_diagonal(*(copy.generator for copy, _ in copies)),
         np.vstack([copy.leave[:, term] * same for copy, same in copies]),
         np.vstack([np.eye(len(copy.leave), 1) * (same & (term == 0)) for copy, same in copies]),
         None,

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from queues.numerics.linear import identity, joined
 from queues.reduction.preemptive.galerkin import (
     Basis,
     flow,
@@ -35,18 +36,18 @@ class PreemptedStates:
 
     def singles(self, chances: Floats, parts: list[Readout], group: int) -> Floats:
         """By mode, the mean number of a group's started jobs."""
-        one = self._sums(chances, parts)
-        return np.append(self._sums(chances, parts, group)[0], self._add(group)[:, 0] @ one)
+        sums = self._sums(chances, parts)
+        return np.concatenate([sums[1 + group, :1], self._add(group)[:, 0].dot(sums[0])])
 
     def pairs(self, chances: Floats, group: int) -> Floats:
         """`[mode, mode]`: the mean number of pairs of a group's job and another, low one."""
         first, second, same = self._add(group), self._add(LOW), group == LOW
-        one, by_low = self._sums(chances, self.parts), self._sums(chances, self.parts, LOW)
+        one, *by_group, with_high, with_low = self._sums(chances, self.parts)
         pairs = np.empty((len(first) + 1, len(second) + 1))
-        pairs[0, 0] = self._sums(chances, self.parts, group, LOW)[0] - same * by_low[0]
-        pairs[0, 1:] = second[:, 0] @ (self._sums(chances, self.parts, group) - same * one)
-        pairs[1:, 0] = first[:, 0] @ (by_low - same * one)
-        pairs[1:, 1:] = first[:, 0] @ (second @ one).T
+        pairs[0, 0] = with_low[0] - by_group[LOW][0] if same else with_high[0]
+        pairs[0, 1:] = second[:, 0].dot(by_group[group] - same * one)
+        pairs[1:, 0] = first[:, 0].dot(by_group[LOW] - same * one)
+        pairs[1:, 1:] = first[:, 0].dot((second @ one).T)
         return pairs
 
     @cached_property
@@ -54,22 +55,21 @@ class PreemptedStates:
         """`[phase, count]`: the chances of each number of low jobs started."""
         table = np.zeros((max(b.points.low.max() for b, _ in self.parts) + 1, len(self.mass)))
         for basis, readout in self.parts:
-            chances = np.zeros((len(table), int((basis.term == 0).sum())))
-            np.add.at(chances, basis.points.low, basis.chances[:, basis.term == 0])
-            table += chances @ readout[:, basis.term == 0].T
+            plain = (basis.term == 0).nonzero()[0]
+            counts = np.arange(len(table))[:, None] == basis.points.low
+            table += counts.dot(basis.chances.take(plain, 1)).dot(readout.take(plain, 1).T)
         return table.T
 
     def _add(self, group: int) -> Floats:
         add = self.transitions.add
         return add[HIGH] if group == HIGH else add[LOW] + add[PREEMPTED]
 
-    def _sums(self, chances: Floats, parts: list[Readout], *groups: int) -> Floats:
-        """By term, the chances weighted by the product of these groups' counts."""
-        sums = np.zeros(len(self.transitions.cost))
+    def _sums(self, chances: Floats, parts: list[Readout]) -> Floats:
+        """`[weight, term]`: the chances, with each weight of `Basis.weighted`."""
+        terms = identity(len(self.transitions.cost))
+        sums = np.zeros((5, len(terms)))
         for basis, readout in parts:
-            counts = np.array([basis.points.high, basis.points.low], dtype=float)
-            weight = counts[list(groups)].prod(axis=0) @ basis.chances
-            sums += np.bincount(basis.term, (chances @ readout) * weight, len(sums))
+            sums += (basis.weighted * chances.dot(readout)).dot(terms.take(basis.term, 0))
         return sums
 
 
@@ -87,13 +87,12 @@ def preempted_states(
     ends = list(transitions.departures(points))
     within = flow(over, over, [*transitions.arrivals(points), *transitions.stays(points)])
     size = len(full.term)
-    phases = np.block(
-        [
-            [np.zeros((size, size)), flow(full, over, transitions.arrivals(full.points))],
-            [flow(over, full, ends, last), within + flow(over, over, ends, ~last)],
-        ]
+    phases = joined(
+        [np.zeros((size, size)), flow(full, over, transitions.arrivals(full.points))],
+        [flow(over, full, ends, last), within + flow(over, over, ends, ~last)],
     )
-    mass = np.eye(len(phases))[[0, size]].sum(axis=0)
+    mass = np.zeros(len(phases))
+    mass[0] = mass[size] = 1.0
     if not len(queued.high):
         readout = np.eye(len(mass), len(over.term), -size)
         return PreemptedStates(transitions, phases, mass, [(over, readout)], [])
@@ -107,8 +106,8 @@ def preempted_states(
         in_place(line, b, transitions.identity, (queued.low > 0) == (b is over))
         for b in (full, over)
     ]
-    phases = np.block(
-        [[phases, enter @ period.enter], [period.leave @ np.hstack(back), period.generator]]
+    phases = joined(
+        [phases, enter.dot(period.enter)], [period.leave.dot(np.hstack(back)), period.generator]
     )
     parts = [
         (over, np.eye(len(phases), len(over.term), -size)),

@@ -6,9 +6,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from queues.numerics.levels import Level
+from queues.numerics.linear import block_diagonal
 from queues.numerics.thinning import binomial
 from queues.reduction.blocks.jobs import Jobs
 from queues.reduction.blocks.krawtchouk import MOST_DEGREE, Expansion, expansion_of, highest_limit
@@ -170,7 +170,7 @@ def _full(
 def _rank(shop: Shop, higher: Jobs, own: Jobs, more: PreemptedStates) -> Rank:
     """The low jobs: those of the expansion, and those of the times when some are preempted."""
     high, low = more.transitions.jobs
-    high_shares, shares = np.split(shop.job.shares, [len(higher.rate)])
+    high_shares, shares = shop.job.shares[: len(higher.rate)], shop.job.shares[len(higher.rate) :]
     always, by_wait, _ = shop.waiting
     plain = shop.moments(own, shares)
     started = shares @ shop.expansion.singles(shop.busy, shop.chances).sum(axis=0)
@@ -180,7 +180,7 @@ def _rank(shop: Shop, higher: Jobs, own: Jobs, more: PreemptedStates) -> Rank:
         started=np.maximum(started, own.load),
         with_wait=plain.with_wait + low.shares @ more.singles(by_wait, more.parts, LOW),
         shares=np.column_stack([shares, low.shares]),
-        pairs=block_diag(plain.pairs, more.pairs(always, LOW)),
+        pairs=block_diagonal(plain.pairs, more.pairs(always, LOW)),
     )
 
     def count(members: slice) -> Floats:
