@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from queues.fcfs.eigenmodes import Modes, solve_modes
 from queues.model.errors import ConvergenceError
@@ -91,7 +91,9 @@ class FcfsStates:
         """The mixes `[mix, class]` that can be in work, and their chances `[state, mix]`."""
         mixes, in_work = server_states(busy, len(self.kind)), self._by_kind(busy)
         kinds = mixes @ np.eye(in_work.shape[1], dtype=np.int64)[self.kind]
-        ways = gammaln(kinds + 1).sum(axis=1) - gammaln(mixes + 1).sum(axis=1)
+        ways = scipy.special.gammaln(kinds + 1).sum(axis=1) - scipy.special.gammaln(mixes + 1).sum(
+            axis=1
+        )
         matches = state_index(in_work)[:, None] == state_index(kinds)
         return mixes, matches * np.exp(ways + mixes @ np.log(self.within))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import expit, pdtrik
+import scipy
 
 from queues.model.errors import MethodError
 from queues.model.queue import Queue
@@ -19,7 +19,7 @@ from queues.runtime.arrays import Floats
 MAX_CELLS = 40_000_000
 MAX_SECONDS = 60.0
 
-_GRID = expit(np.linspace(-20.0, 8.0, 561))
+_GRID = 1 / (1 + np.exp(-np.linspace(-20.0, 8.0, 561)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class DecayRates:
         """The count that streams of this rank's jobs pass only with chance `tail`."""
         share = arrival_rate / np.array(self._rates)[rank]
         most = self.queue.servers * np.sqrt(share)
-        started = np.minimum(pdtrik(1 - tail, share * self._loads[rank]), most)
+        started = np.minimum(scipy.special.pdtrik(1 - tail, share * self._loads[rank]), most)
         decades = max(self._log_delay - math.log(tail), 0.0)
         return np.asarray(1 + started + decades / np.log1p(self.stay[rank] / arrival_rate))
 

@@ -4,7 +4,7 @@ import math
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import gammaincc, gammaln
+import scipy
 
 from queues.runtime.arrays import Floats
 
@@ -16,8 +16,8 @@ def log_erlang_c(servers: float, load: Load) -> Load:
 
     C = B / (1 − ρ(1 − B)), where Erlang B is a Poisson term over the sum of those up to it.
     """
-    term = servers * np.log(load) - load - gammaln(servers + 1)
-    log_loss = term - np.log(gammaincc(servers + 1, load))
+    term = servers * np.log(load) - load - scipy.special.gammaln(servers + 1)
+    log_loss = term - np.log(scipy.special.gammaincc(servers + 1, load))
     log_delay: Load = log_loss - np.log1p(load / servers * np.expm1(log_loss))
     return log_delay
 

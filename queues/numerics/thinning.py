@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+import scipy
 
 from queues.numerics.geometric import TAIL_MASS
 from queues.runtime.arrays import Floats, Ints
@@ -27,9 +27,12 @@ def joint_shape(class_distribution: Sequence[Floats]) -> tuple[int, ...]:
 
 def multinomial(shares: Sequence[float] | Floats, shape: Sequence[int]) -> Floats:
     """`[n_1, n_2, …]`: the chance that n_1 + n_2 + … jobs fall into the classes that way."""
-    log_factorial = gammaln(np.arange(sum(shape)) + 1.0)
+    log_factorial = scipy.special.gammaln(np.arange(sum(shape)) + 1.0)
     counts = np.ix_(*map(np.arange, shape))
-    logs = sum(xlogy(n, share) - log_factorial[n] for n, share in zip(counts, shares, strict=True))
+    logs = sum(
+        scipy.special.xlogy(n, share) - log_factorial[n]
+        for n, share in zip(counts, shares, strict=True)
+    )
     return np.asarray(np.exp(logs + log_factorial[sum(counts)]))
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import queues
-from metric.pipelines.counts import from_moments
+from metric.pipelines.counts import TINY, from_moments
 from queues.scenarios.congestion import congestion, poisson_mixture
 
 
@@ -64,7 +64,7 @@ def test_quick_jobs_behind_slow_ones_get_their_exact_backorders(servers, rate, t
     fitted, part = np.zeros(400), np.zeros(400)
     each = zip(found.probability, found.mean[0], found.variance[0], strict=True)
     for chance, mean, variance in each:
-        low, size = from_moments(mean, variance, part)
+        low, size = from_moments(mean, variance, TINY, part)
         fitted[low : low + size] += chance * part[:size]
     # The fit is approximate: this much is 0.15 point of availability in a fleet of ten.
     for stock in (1, 2, 4):
