@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rotable.report.rendering import mean_count, money
 from rotable.results.changes import changes
-from rotable.results.indicators import leading
+from rotable.results.indicators import AVAILABILITY, promised_share
 from rotable.results.plan_result import PlanResult
 from rotable.results.priorities import PrioritySaving, priority_lists, priority_saving, ranks_in_use
 from rotable.results.rules import by_need_shops, rules_in_use
@@ -21,7 +21,8 @@ class Card:
 
 def cards(result: PlanResult) -> list[Card]:
     saving = None if priority_lists(result.fleet) else _largest_saving(result)
-    return [_spending(result), _level(result), saving or _priorities(result)]
+    third = saving or (_priorities(result) if result.has_queues else _backorders(result))
+    return [_spending(result), _level(result), third]
 
 
 def _spending(result: PlanResult) -> Card:
@@ -40,22 +41,26 @@ def _spending(result: PlanResult) -> Card:
 
 
 def _level(result: PlanResult) -> Card:
-    figures, lead = result.figures, leading(result.fleet)
+    figures, lead = result.figures, promised_share(result)
     half_width, assets = lead.half_width(figures), int(result.fleet.assets.sum())
     remark = lead.label if half_width is None else f"{lead.label} {margin(half_width)} points"
-    if result.fleet.size_known:
+    if lead == AVAILABILITY:
         remark += (
             f": on average {mean_count(assets * (1 - figures.availability))} of "
             f"{counted(assets, 'asset')} down for want of a part. "
             f"{percent(figures.fill_rate, 1)} of failures are met from the shelf."
         )
     else:
-        remark += (
-            ": the share of demand that is met from the shelf at once. "
-            f"On average {figure(figures.backorders)} units are awaited."
-        )
+        remark += ": the share of demand that is met from the shelf at once."
+        if result.fleet.size_known:
+            remark += f" Availability is {result.percent(figures.availability)}."
     label = "What it buys" if result.optimum else "What it gives"
     return Card(label, result.percent(lead.of(figures)), remark)
+
+
+def _backorders(result: PlanResult) -> Card:
+    remark = "Backorders: the failures that wait for a spare, on average."
+    return Card("What is still short", figure(result.figures.backorders), remark)
 
 
 def _largest_saving(result: PlanResult) -> Card | None:
@@ -76,11 +81,9 @@ def _largest_saving(result: PlanResult) -> Card | None:
 def _priorities(result: PlanResult) -> Card:
     label, best = "What priorities" if result.optimum else "What priorities would", result.best
     if not priority_lists(result.fleet):
-        remark = "No shop has a limit on its servers, so nothing queues."
+        remark = "To find out, set a shop's discipline to preemptive or non-preemptive."
         if by_need_shops(result.fleet):
             remark = "Repair is by need, with no fixed ranks."
-        elif any(shop.servers for shop in result.fleet.shops):
-            remark = "To find out, set a shop's discipline to preemptive or non-preemptive."
         return Card(f"{label} save", "Not in use", remark)
     if best is None:
         return Card(f"{label} save", "Not known", "No plan was found for the workbook's goal.")

@@ -76,11 +76,11 @@ def _steps(result: PlanResult) -> Iterator[str]:
         else:
             yield f"Add {added}, for {value}: {where}."
     if ranked := [each.shop for each in ranks_in_use(fleet)]:
-        yield f"Repair by priority in {_where(fleet, ranked)}. The plan depends on it."
+        yield f"Repair by priority in {_where(fleet, ranked)}. The figures depend on it."
     if fleet.rules.cannibalise.any():
-        yield "Move units between assets, to keep the fewest down. The plan depends on it."
+        yield "Move units between assets, to keep the fewest down. The figures depend on it."
     if fleet.rules.pools:
-        yield "Let the sites of each pool lend to each other. The plan depends on it."
+        yield "Let the sites of each pool lend to each other. The figures depend on it."
     if by_need := by_need_shops(fleet):
         yield f"Give the foreman the repair card in {_where(fleet, by_need)}."
 
@@ -137,7 +137,7 @@ def _plan_remarks(result: PlanResult, optimum: PlanSearchResult) -> Iterator[str
 
 
 def _proof(result: PlanResult, found: Bound) -> str:
-    text = "With these priorities and servers, no" if found.has_queues else "No"
+    text = "With these priorities and servers, no" if result.has_queues else "No"
     less = "with stock worth less" if result.is_buying and not found.on_purchases else "for less"
     text += f" plan reaches the goal {less}"
     if found.gap:

@@ -30,7 +30,7 @@ def report_page(result: PlanResult) -> str:
     """One page that needs no other file. It shows those comparisons that the result has."""
     fleet, given = result.fleet, result.given
     purchases_only = result.is_buying and bool(result.changes.purchases)
-    queues = any(shop.servers for shop in fleet.shops)
+    queues = result.has_queues
     analysis = result.analysis or result.figures
     return render_page(
         "plan.html",

@@ -14,8 +14,6 @@ class Bound:
     """As a share of the plan's own figure."""
     on_purchases: bool
     """Whether `least` is money to spend. Otherwise it is the value of all stock."""
-    has_queues: bool
-    """If so, it holds only at the plan's priorities and servers."""
 
     @property
     def is_loose(self) -> bool:
@@ -34,5 +32,4 @@ def bound(result: PlanResult) -> Bound | None:
     excess = excess if paid and excess > 1e-9 * result.fleet.cost else 0.0
     if excess and excess >= paid:
         return None
-    has_queues = any(shop.servers for shop in result.fleet.shops)
-    return Bound(paid - excess, excess and max(excess / paid, 1e-4), on_purchases, has_queues)
+    return Bound(paid - excess, excess and max(excess / paid, 1e-4), on_purchases)

@@ -100,7 +100,7 @@ def checks(result: PlanResult) -> list[Check]:
         check("This plan", result.fleet.cost, on, on.of(result.figures), verified.plan)
         for on in dict.fromkeys([promised_share(result), lead])
     ]
-    if verified.baseline and baseline:
+    if verified.baseline and baseline and result.has_queues:
         name, cost = "Unlimited-capacity plan", baseline.fleet.cost
         found.append(check(name, cost, lead, baseline.promised, verified.baseline))
     return found
@@ -189,7 +189,7 @@ def _bound(result: PlanResult, optimum: PlanSearchResult) -> Iterator[Headline]:
         remark = f"{'to buy; ' * found.on_purchases}gap {found.gap:.2%}"
         if found.is_loose:
             remark += "; a loose bound need not mean a poor plan"
-        elif found.has_queues:
+        elif result.has_queues:
             remark += ", at these priorities and servers"
         yield Headline("Lower bound", found.least, "money", remark)
     elif provable and options.method == "greedy" and result.fleet.cost > 0:

@@ -92,6 +92,10 @@ class PlanResult:
         """Whether what is spent differs from what is stocked."""
         return self.optimum is not None and bool(self.given.stock.any())
 
+    @property
+    def has_queues(self) -> bool:
+        return any(shop.servers for shop in self.fleet.shops)
+
     @cached_property
     def changes(self) -> Changes:
         return changes(self.given, self.fleet)

@@ -27,7 +27,7 @@ FOR_REPORT = ~Comparison.NONE
 
 def compared(result: PlanResult, wanted: Comparison, progress: Progress = silent) -> PlanResult:
     """The result with the comparisons that are wanted and that it lacks."""
-    if not any(shop.servers for shop in result.fleet.shops) and wanted == FOR_REPORT:
+    if not result.has_queues and wanted == FOR_REPORT:
         # With no queue, the report has no use for a plan that ignores queues.
         wanted &= ~Comparison.BASELINE
     lacking = [each for each in _STEPS if each in wanted and each not in result.compared]

@@ -33,6 +33,8 @@ def backtest(tried: Backtest) -> View:
     return {
         "heading": result.headline,
         "scope": result.scope,
+        "verdict": result.verdict,
+        "fell_short": result.fell_short,
         "measure": result.measure,
         "plans": [{"plan": trial.name} | trial.as_json() for trial in result.trials],
         "warnings": [for_the_page(warning) for warning in tried.warnings],

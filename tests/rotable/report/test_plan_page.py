@@ -83,6 +83,7 @@ def test_priorities_kept_the_wrong_way_round_are_said_to_cost(report):
     ("goal", "words"),
     [
         ({"target_fill_rate": 0.9}, "for a fill rate of {plan.fill_rate:.2%}"),
+        ({"target_fill_rate": 0.9}, "What it buys {plan.fill_rate:.2%} Fill rate"),
         ({"target_backorders": 0.5}, "to hold backorders to {plan.backorders:.3f}"),
         ({"measure": "ample_capacity"}, "chosen on the measure ample_capacity"),
         ({"budget": 0}, "Spend nothing for {plan.availability:.2%} availability"),
@@ -134,7 +135,7 @@ def test_money_and_downtime_are_listed_largest_first(report):
     assert "C 100 100.0%" in page.section("money")
     assert "B 0.300 75.0% A 0.100 25.0%" in page.section("money")
     assert "75% of it comes from 1 item." in page.section("money")
-    assert "nothing queues" in page.section("decision")
+    assert "priorities" not in page.section("decision")
     assert 'id="shops"' not in page.source
 
 

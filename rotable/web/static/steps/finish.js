@@ -115,8 +115,14 @@ function backtest(plan, view) {
       reached("Delivered", "delivered"),
     ];
     return [
-      h("p.notice", { role: "status" }, h("strong", null, `${found.heading}.`), " ", found.scope),
+      h(
+        found.fell_short ? "p.notice.caution" : "p.notice",
+        { role: "status" },
+        h("strong", null, `${found.heading}.`),
+        ` ${found.verdict}`,
+      ),
       table(columns, found.plans),
+      h("p.quiet", null, found.scope),
       warnings(found.warnings.filter((text) => !view.warnings.includes(text))),
       h("p.row", null, downloadLink(id, "Download the back-test's report")),
       h("details", null, h("summary.quiet", null, "The command"), command(found.command)),
