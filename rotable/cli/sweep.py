@@ -1,6 +1,6 @@
 """`sweep`: the table of what-ifs."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -32,16 +32,19 @@ def run(
         plan = {"cost": found.plan.cost, "basis": found.basis}
         print_json({**plan, "rows": rows, "warnings": list(fleet.warnings)})
     else:
-        _show(found)
+        _show(found, budgeted=options.for_fleet(fleet).budget is not None)
     request.close(fleet, fleet.warnings)
 
 
-def _show(found: "Sweep") -> None:
+def _show(found: "Sweep", budgeted: bool) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     headers = ("Demand", "Repair time", "Busiest shop", "Plan delivers", "New plan costs", "Top-up")
     for header in headers:
         table.add_column(header.replace(" ", "\n", 1), justify="right", overflow="fold")
     goal = found.goal
+    if budgeted and goal.target:
+        # The goal is then what the plan reaches, which is no round figure.
+        goal = replace(goal, target=min(round(goal.target, 4), 0.9999))
     for row in found.rows:
         table.add_row(
             f"× {row.demand:g}",

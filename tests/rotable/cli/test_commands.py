@@ -99,6 +99,12 @@ def test_an_overloaded_shop_is_bad_input_but_a_row_of_a_sweep():
         assert "Give it at least 3" in run(command, fleet, status=2).stderr
 
 
+def test_under_a_budget_a_sweep_holds_what_the_plan_reaches():
+    words = "sweep", saved(workbook(*ROWS)), "--demand", "1", "--budget", "1"
+    reached = as_json(*words)["rows"][0]["availability"]
+    assert f"The goal to hold is {round(100 * reached, 2):g}% availability" in run(*words).stdout
+
+
 def test_every_problem_is_listed_at_once_and_nothing_is_printed_as_json():
     rows = ROWS[0] | {"repair_time": "soon"}, ROWS[1] | {"shop": "Shed"}
     result = run("optimize", saved(workbook(*rows, servers=1)), "--json", status=2)

@@ -135,7 +135,7 @@ def test_money_and_downtime_are_listed_largest_first(report):
     assert "C 100 100.0%" in page.section("money")
     assert "B 0.300 75.0% A 0.100 25.0%" in page.section("money")
     assert "75% of it comes from 1 item." in page.section("money")
-    assert "priorities" not in page.section("decision")
+    assert "What is still short 0.400" in page.section("decision")
     assert 'id="shops"' not in page.source
 
 
