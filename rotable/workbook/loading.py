@@ -26,6 +26,7 @@ from rotable.workbook.earlier_meaning import doubtful_names, left_alone
 from rotable.workbook.exported import without_additions
 from rotable.workbook.formats import read_grids
 from rotable.workbook.formats.frames import is_frame
+from rotable.workbook.history.across import as_log
 from rotable.workbook.history.estimating import with_estimates
 from rotable.workbook.history.finding import suggest_history
 from rotable.workbook.history.records import Records
@@ -226,9 +227,14 @@ def _or_as_before(reading: Reading, given: _Given, columns: Mapping[str, str]) -
 def _understand(given: _Given, vocabulary: Vocabulary) -> Reading:
     findings = Findings()
     vocabulary.exported = given.origin.version is not None
-    roles = assign_roles(given.grids, vocabulary, findings)
+    grids = []
+    for grid in given.grids:
+        is_history = vocabulary.version >= REMOVALS.since and is_called(grid.name, REMOVALS)
+        grids += as_log(grid, given.grids, vocabulary) if is_history else [grid]
+    roles = assign_roles(grids, vocabulary, findings)
     if given.history is not None:
-        use_separate(given.history, roles, vocabulary, findings)
+        history = [as_log(grid, grids, vocabulary)[0] for grid in given.history]
+        use_separate(history, roles, vocabulary, findings)
     findings.guess(*(warning for grid in roles.ours.values() for warning in grid.warnings))
     settings = read_settings(roles.ours.get("Settings"), vocabulary, given.overrides, findings)
     found = read_tables(roles, vocabulary, settings, findings)

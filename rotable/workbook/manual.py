@@ -47,22 +47,28 @@ _HISTORY = """\
 
 The history is the first of these that is there: the file given with `--history`, a `Removals`
 sheet, columns for periods in `Items`, or `Items` itself if it has a row to a removal. In that last
-form, each part takes its latest price and times.
+form, each part takes its latest price and its mean times.
 
 | what | how it is read |
 | --- | --- |
 | a date | a date cell, an Excel serial number, `2024-03-09`, `9 Mar 24` or `09/03/2024`, with \
 month names in the main languages of western Europe. If day and month could be swapped and no \
-other date decides, the run stops |
-| a period | `JAN96`, `2024-03`, `2024-W10`, `Q2 2024`, `2023`, or dates a week, a month, a \
-quarter or a year apart, in any order. A header may add a word such as `Demand`. Months with no \
-year start at `history_from`, or else are the latest ones |
+other date decides, the run stops. With a warning, `24-03-09` has its year first if the whole \
+column looks so, and days and months that a spreadsheet has swapped are swapped back |
+| a period | `JAN96`, `2024-03`, `2024-W10`, `Q2 2024`, `2023`, `2023/24`, or dates a week, a \
+month, a quarter or a year apart, in any order. A header may add a word such as `Demand`. Months \
+with no year take it from a column `Year`, or start at `history_from`, or else are the latest ones |
 | a blank under a period | no removals. A month that has no column is not known, and is left out |
 | a negative figure | a return. If the figures add up to less than 0, as in a stock ledger, \
 their signs are turned |
+| an installation, a receipt, a transfer, a stock level or a cancelled entry | not counted, where \
+a column such as `Action` or SAP's `Movement type` tells it from a removal; named in a warning. So \
+is a `Return` that has the sign of a removal |
 | a part that is not in `Items` | not counted, and named in a warning |
 | a part that has a `parent` | not counted as a failure: its demand comes from its `cause_share` |
 | a row that repeats exactly | counted, unless it has a serial number; named in a warning |
+| a total beside a part's own rows, for all sites or for a year | not counted; named in a warning |
+| a row that is struck out or hidden | counted; named in a warning |
 | a removal marked as scheduled | counted, since it takes a spare too; named in a warning |
 | `Exposure` | compared with the `assets` and `usage` of today. A site with no row ran as it does \
 today |

@@ -49,6 +49,13 @@ def carried(items: Table, table: Table, names: Names, types: Names, on_asset: Bo
             f"{table.header('quantity')}, which is {quantity[row]:.0f}. Change one of them."
         ),
     )
+    table.warn(
+        used & ~np.isin(item, item[used & (quantity > 0)]),
+        lambda _: (
+            "no type carries this item, so it gets no spares. If one does, give it a row of its "
+            "own, with its quantity."
+        ),
+    )
     each = items.number("quantity", 1)
     return Carried(
         spread(quantity, each, 0).astype(np.int64),

@@ -42,6 +42,11 @@ def _pools(sites: Table, network: SiteTree) -> tuple[tuple[str, ...], Ints]:
         (sites.number("loan_time") > 0) & sites.blank("pool"),
         lambda _: f"{sites.header('loan_time')} is not used, because the site is in no pool.",
     )
+    timed = (pool != NO_POOL) & (sites.number("loan_time") > 0)
+    sites.guess(
+        (pool != NO_POOL) & sites.blank("loan_time") & timed.any(),
+        f"{sites.header('loan_time')} is blank, so a loan reaches this site at once.",
+    )
     if network.sound and len(shared):
         _refuse_suppliers(sites, network.parent, pool)
     return tuple(names.names[index] for index in shared), pool

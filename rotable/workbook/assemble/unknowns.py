@@ -10,7 +10,7 @@ from metric.fleet.fleet import NO_SHOP, Fleet
 from metric.fleet.flow import Flow
 from rotable.workbook.base.findings import quoted
 from rotable.workbook.parse.table import Table
-from rotable.workbook.schema.qualifiers import CONDITION, IN_REPAIR
+from rotable.workbook.schema.qualifiers import CONDITION, IN_REPAIR, POSITION
 
 _UNKNOWN = 'Exports often write that for "unknown"'
 _SHELF = re.compile(
@@ -18,6 +18,10 @@ _SHELF = re.compile(
     r"verwendbar|en.stock|existencias|giacenza|voorraad",
     re.IGNORECASE,
 )
+_POPULATION = re.compile(
+    r"(?i)population|installed.(?:base|units)|units.in|(?:qty|quantity|units).*fleet|fleet.q"
+)
+_SEVERAL = re.compile(r"\d ?[,;] ?[A-Za-z]+\d")
 _SWAP_DAYS = 3
 """A repair that is quicker than this, from removal back to the shelf, is rare."""
 
@@ -26,6 +30,7 @@ def warn_of_unknowns(fleet: Fleet, flows: Flow, tables: Mapping[str, Table]) -> 
     items = tables["Items"]
     _zeros(fleet, flows, items)
     _blank_quantities(fleet, items, tables["Fitted"])
+    _other_quantities(fleet, items)
     _swap_times(fleet, items)
     for table in (items, tables["Stock"]):
         _shelf_stock(fleet, flows, table)
@@ -65,6 +70,33 @@ def _blank_quantities(fleet: Fleet, items: Table, fitted: Table) -> None:
     by_design = items.header("quantity") == "quantity" and blank.sum() > filled
     if filled and "quantity" in items.matches and not by_design:
         items.guess(blank, f"{items.header('quantity')} is blank, and is taken as 1.")
+
+
+def _other_quantities(fleet: Fleet, items: Table) -> None:
+    """A rate per unit is multiplied by the units on each asset, which a list may not give so."""
+    if fleet.types.named or (items.blank("mtbf") & items.blank("failure_rate")).all():
+        return
+    assets, quantity = int(fleet.assets.sum()), items.number("quantity", 1)
+    if "quantity" in items.matches:
+        if assets > 4 and len(items) > 2 and not (quantity % assets).any():
+            items.decide(
+                f"{quoted(items.header('quantity'))} is read as the units on each asset, but each "
+                f"is a multiple of the {assets:,} assets. If it is the fleet's, divide it by that."
+            )
+        return
+    for column in (column for column in items.own if not column.ignored):
+        if _POPULATION.search(column.header) and column.holds_figures:
+            items.decide(
+                f"{quoted(column.header)} is ignored, and one unit is taken to be fitted to each "
+                "asset. If it counts those of the whole fleet, divide it by the assets, and name "
+                "the result quantity."
+            )
+        elif column.role is POSITION and not column.used:
+            items.guess(
+                np.array([bool(_SEVERAL.search(text)) for text in column.texts], dtype=bool),
+                f"{column.header} may list several positions, but one unit is taken to be fitted. "
+                "Give the number in a column quantity.",
+            )
 
 
 def _swap_times(fleet: Fleet, items: Table) -> None:

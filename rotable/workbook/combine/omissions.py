@@ -20,13 +20,13 @@ _NOT_FITTED = re.compile(
     r"not (?:fitted|installed)|dn[pfi]|nicht (?:verbaut|eingebaut)", re.IGNORECASE
 )
 _OUT_OF_USE = re.compile(
-    r"\b(?:super[sc]e?eded|s/s by|replaced by|obsolete|deleted|cancell?ed|inactive|withdrawn"
-    r"|discontinued|do not (?:use|order|buy)|(?:no longer|not) (?:used|fitted|installed)"
+    r"\b(?:super[sc]e?eded|s/s by|replaced by|obsolete|delet(?:ed|ion)|cancell?ed|inactive"
+    r"|withdrawn|discontinued|do not (?:use|order|buy)|(?:no longer|not) (?:used|fitted|installed)"
     r"|alternat(?:e|ive) (?:to|for|of)|ersetzt|entfällt|entfallen|gelöscht|remplacée? par"
     r"|obsolète|sustituid[oa]|obsolet[oa]?)\b",
     re.IGNORECASE,
 )
-_YES, _NO = {"y", "yes", "x", "true", "ja"}, {"n", "no", "false", "nein"}
+_YES, _NO = {"y", "yes", "x", "true", "ja"}, {"n", "no", "false", "nein", "0"}
 _IN_USE_HEADERS = {"active", "fitted", "installed", "inuse", "applicable", "include", "aktiv"}
 
 

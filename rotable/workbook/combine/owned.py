@@ -10,7 +10,7 @@ from rotable.workbook.parse.table import Table
 from rotable.workbook.parse.user_column import UserColumn
 from rotable.workbook.schema import STOCK
 from rotable.workbook.schema.common import STOCK_LEVEL
-from rotable.workbook.schema.qualifiers import CONDITION, IN_REPAIR, SERIAL
+from rotable.workbook.schema.qualifiers import BIN, CONDITION, IN_REPAIR, LOCATION, SERIAL
 from rotable.workbook.values.amounts import AmountColumn, Amounts
 from rotable.workbook.values.conditions import condition_of
 from rotable.workbook.values.units import NO_UNIT
@@ -109,7 +109,7 @@ def _discount_those_gone(table: Table) -> None:
         elif column.role is None and not column.ignored and condition_of(column.header) == "gone":
             flagged = np.array([bool(_YES.fullmatch(text)) for text in column.texts], dtype=bool)
             _discount(table, column, flagged & table.lists_stock)
-        elif table.sheet is STOCK and column.role is None and not column.ignored:
+        elif table.sheet is STOCK and column.role in (None, BIN, LOCATION) and not column.ignored:
             _warn_of_remarks(table, column)
 
 

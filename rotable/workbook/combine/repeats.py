@@ -17,6 +17,9 @@ from rotable.workbook.values.texts import is_rounded
 
 Group = list[int]
 
+_BLANK_COUNTS = ("parent", "grace_time", "essentiality", "mel_category")
+"""A blank in one of these says something of its own, and does not repeat another row."""
+
 
 def add_up_repeats(table: Table, keys: Iterable[Hashable | None]) -> None:
     """Make one row of the rows that have the same key. A key of None stands alone."""
@@ -150,11 +153,13 @@ class _Adder:
         clashing = []
         for name, numbers in table.numbers.items():
             given = numbers[rows][~np.isnan(numbers[rows])]
+            if name in _BLANK_COUNTS and len(given):
+                given = np.nan_to_num(numbers[rows])
             if name not in free and len(given):
                 numbers[first] = given[0]
                 clashing += [name] * (not _are_equal(given))
         for name, texts in table.texts.items():
-            said = [texts[row] for row in rows if texts[row] or name == "parent"]
+            said = [texts[row] for row in rows if texts[row] or name in _BLANK_COUNTS]
             texts[first] = said[0] if said else ""
             if name not in (*table.sheet.keys, "description"):
                 clashing += [name] * (len({text.casefold() for text in said}) > 1)
@@ -168,9 +173,9 @@ class _Adder:
             )
         elif clashing:
             headers = series([quoted(table.header(name)) for name in clashing])
-            self._refuse(
-                rows, f"The rows add up, but differ in {headers}. Give each the item's own value."
-            )
+            strict = not set(clashing).isdisjoint(_BLANK_COUNTS)
+            value = "the strictest of their values" if strict else "the item's own value"
+            self._refuse(rows, f"The rows add up, but differ in {headers}. Give each {value}.")
 
     def _refuse(self, rows: Group, way_out: str) -> None:
         what = series(self.table.sheet.keys)

@@ -18,6 +18,7 @@ from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.newer_names import without_own_use
 from rotable.workbook.recognise.qualifiers import site_named
 from rotable.workbook.recognise.roles import Roles, is_set_aside
+from rotable.workbook.recognise.type_columns import BY_TYPE
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import ITEMS, STOCK
 from rotable.workbook.values.unit_words import same_currency
@@ -80,12 +81,13 @@ def further_parts(
         first.findings.problems.append(
             f"The sheets {names} each look like the parts list. If they are versions of one list, "
             "name the one to use Items. If they are parts of it, put them on one sheet, with a "
-            "position column that tells their rows apart."
+            "position column that tells their rows apart. Types of asset need another form. "
+            f"{BY_TYPE}"
         )
     if len(tables) > 1:
         first.findings.guess(
             f"The sheets {series([quoted(table.title) for table in tables])} are read as one parts "
-            'list. To leave one out, end its name with "(ignored)".'
+            'list, all on each asset. To leave one out, end its name with "(ignored)".'
         )
     return tables[1:]
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from metric.errors import InputError
 from queues.runtime.arrays import Bools
 from rotable.workbook.assemble.names import EVERY, Names, fold
+from rotable.workbook.base.findings import quoted
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.combine import omissions
 from rotable.workbook.combine.basis import hand_down_rates, price_each, rates_per_unit
@@ -20,6 +22,8 @@ from rotable.workbook.combine.succession import superseded, take_predecessors, w
 from rotable.workbook.parse.filling import refuse_blanks
 from rotable.workbook.parse.successors import successors
 from rotable.workbook.parse.table import Table
+from rotable.workbook.recognise.type_columns import BY_TYPE
+from rotable.workbook.values.words import words
 
 _MAY_LOSE_ROWS = ("Stock", "Repairs")
 """Nothing refers to their rows."""
@@ -32,9 +36,10 @@ def combine(
 
     `further` are more sheets of Items or of Stock.
     """
+    _refuse_sheets_by_type(tables, further)
     by_site = _join(tables, further)
     items, stock = tables["Items"], tables["Stock"]
-    take_predecessors(items)
+    unlisted = take_predecessors(items)
     hand_down_rates(items, tables["Fitted"])
     replaced = successors(items)
     left_out = _settle_items(tables, replaced, _fleet_size(tables, settings))
@@ -52,7 +57,20 @@ def combine(
     _settle_fitted(tables["Fitted"], items, names)
     for table in tables.values():
         refuse_blanks(table)
+    replaced |= {old: replaced.get(new, new) for old, new in unlisted.items()}
     return {old: new for old, new in replaced.items() if names.find(old) < 0}
+
+
+def _refuse_sheets_by_type(tables: Mapping[str, Table], further: Sequence[Table]) -> None:
+    """Sheets of parts are read as the systems of one asset, which types are not."""
+    titles = [table.title for table in (tables["Items"], *further) if table.sheet.name == "Items"]
+    types = {" ".join(words(name)) for name in tables["Assets"].text("asset_type")}
+    named = [t for t in titles if any(f" {name} " in f" {' '.join(words(t))} " for name in types)]
+    if named and len(titles) > 1 and len(types) > 1:
+        raise InputError(
+            f"The sheet {quoted(named[0])} lists the parts of one type. Put the parts of all types "
+            f"on one sheet. {BY_TYPE}"
+        )
 
 
 def _join(tables: Mapping[str, Table], further: Sequence[Table]) -> list[Table]:

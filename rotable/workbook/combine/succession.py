@@ -7,7 +7,7 @@ import numpy as np
 
 from queues.runtime.arrays import Bools
 from rotable.workbook.assemble.items import RATE_COLUMNS
-from rotable.workbook.assemble.names import Names
+from rotable.workbook.assemble.names import UNKNOWN, Names
 from rotable.workbook.base.findings import brief, mapping, quoted, row_list
 from rotable.workbook.parse.table import Table
 from rotable.workbook.schema.qualifiers import REPLACES
@@ -15,16 +15,24 @@ from rotable.workbook.schema.qualifiers import REPLACES
 _SAMPLE = 200
 
 
-def take_predecessors(items: Table) -> None:
-    """A column of each item's old number says what replaced_by does, from the other end."""
+def take_predecessors(items: Table) -> dict[str, str]:
+    """A column of each item's old number says what replaced_by does, from the other end.
+
+    Returns the successor of each old number that has no row, and that only one item claims.
+    """
+    unlisted: dict[str, set[str]] = {}
     for column in items.qualifiers(REPLACES):
         names, successors = Names(items.text("item"), "item", ""), list(items.text("replaced_by"))
         for row, text in enumerate(column.texts):
-            for old in map(names.find, [text, *re.split(r"\s*[,;]\s*", text)]):
-                if old >= 0 and old != row and not successors[old]:
+            for number in [text, *re.split(r"\s*[,;]\s*", text)]:
+                old = names.find(number)
+                if old == UNKNOWN:
+                    unlisted.setdefault(number, set()).add(names.names[row])
+                elif old >= 0 and old != row and not successors[old]:
                     successors[old], column.used = names.names[row], True
         if column.used:
             items.put("replaced_by", successors)
+    return {old: new.pop() for old, new in unlisted.items() if len(new) == 1}
 
 
 def superseded(items: Table, structure: Table, replaced: Mapping[str, str], gone: Bools) -> Bools:

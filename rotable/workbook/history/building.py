@@ -18,6 +18,7 @@ from rotable.workbook.history.records import Records
 from rotable.workbook.history.remarks import named
 from rotable.workbook.history.span import covered
 from rotable.workbook.parse.table import Table
+from rotable.workbook.values.periods import date_of
 
 
 def with_successors(records: Records, successors: Mapping[str, str]) -> Records:
@@ -61,11 +62,27 @@ def build_history(
             f"{records.reading.title}: the quantities add up to less than 0, as in a stock ledger, "
             "so a negative figure is read as a removal and a positive one as a return."
         )
+    removed, returned = quantity[quantity > 0].sum(), -quantity[quantity < 0].sum()
+    if returned > max(removed / 3, 2):
+        findings.guess(
+            f"{records.reading.title}: {returned:,.0f} units are read as returned, and cancel as "
+            f"many of the {removed:,.0f} removals. If they are receipts from repair or from a "
+            "supplier, delete them: those cancel nothing."
+        )
     kept = np.flatnonzero(inside & (item >= 0) & (quantity != 0))
     kept = kept[np.lexsort((quantity[kept], site[kept], item[kept], records.start[kept]))]
     exposure = Exposure.steady(span)
     if len(tables["Exposure"]):
         exposure = read_exposure(tables["Exposure"], parts.sites, span, records.order)
+        idle = (
+            exposure.level[np.searchsorted(exposure.dates, records.start[kept], "right") - 1] == 0
+        )
+        if idle.any():
+            findings.guess(
+                f"{tables['Exposure'].title}: nothing ran on "
+                f"{date_of(records.start[kept][idle][0])}, but the history has removals then, "
+                "which overstates the rates. Enter how much the fleet ran."
+            )
     exposure = without_gaps(exposure, records, findings)
     fitted, failures = parts.fleet.fitted, parts.failures
     return History(

@@ -9,7 +9,7 @@ import numpy as np
 
 from queues.runtime.arrays import Bools, Floats, Ints
 from rotable.workbook.base.findings import Findings, messages
-from rotable.workbook.base.grid import column_letters
+from rotable.workbook.base.grid import column_letters, is_blank
 from rotable.workbook.recognise.body import Body
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.schema.column import Column
@@ -21,6 +21,8 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 _LEDGER_MINUS = re.compile(r"\s*(?:\(([\d.,]+)\)|([\d.,]+)-)\s*")
+_PIECES = re.compile(r"(?<=[\d)-]) ?(?:ea|each|pcs?|st|stk)\.?$", re.IGNORECASE)
+_THREE_ZEROS = re.compile(r"(-?\d{1,3})[.,]000")
 _WANTED = re.compile(r"Enter a number, .*")
 
 
@@ -54,6 +56,14 @@ class Cells:
     layout: Layout
     body: Body
     findings: Findings
+    ignored: frozenset[int]
+    """The columns that the user said to ignore."""
+
+    @property
+    def unused(self) -> list[int]:
+        """The columns that are none of ours, and may still say what a row is."""
+        aside = self.ignored | self.layout.moved
+        return [n for n, found in enumerate(self.layout.matches) if not found and n not in aside]
 
     @property
     def title(self) -> str:
@@ -85,7 +95,15 @@ class Cells:
     def figures(self, indices: Sequence[int], column: Column) -> Floats:
         """[column, row]: NaN for a blank. The columns settle the decimal mark together."""
         cells = Coded.of([cell for index in indices for cell in self.body.column(index)])
-        amounts = AmountColumn([*map(_signed, cells.values)], column, Unit())
+        values = [*map(_signed, cells.values)]
+        whole = [_THREE_ZEROS.fullmatch(str(cell)) for cell in values if not is_blank(cell)]
+        if whole and all(whole):
+            values = [_THREE_ZEROS.sub(r"\1", str(cell)) for cell in values]
+            self.findings.guess(
+                f"{self.title}: each quantity has three zeros after its separator, so they are "
+                "read as decimals. If they are thousands, write them with no separator."
+            )
+        amounts = AmountColumn(values, column, Unit())
         read = amounts.read(Context("day", frozenset(amounts.marks), self.layout.grid.delimiter))
         codes = cells.codes.reshape(len(indices), -1)
         causes = {
@@ -97,6 +115,7 @@ class Cells:
 
 
 def _signed(cell: object) -> object:
-    """Ledgers write -2 as (2) or 2-."""
+    """Ledgers write -2 as (2) or 2-, and may add EA."""
+    cell = _PIECES.sub("", cell) if isinstance(cell, str) else cell
     found = _LEDGER_MINUS.fullmatch(cell) if isinstance(cell, str) else None
     return f"-{found[1] or found[2]}" if found else cell

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from queues.runtime.arrays import Floats, Ints
-from rotable.workbook.assemble.names import BLANK, UNKNOWN, first_alike, names_in, refuse_repeats
+from rotable.workbook.assemble.names import BLANK, UNKNOWN, first_alike, names_in
 from rotable.workbook.assemble.sites import SiteTree
 from rotable.workbook.base.findings import Findings, counted, quoted
 from rotable.workbook.history.records import Records
@@ -43,7 +43,15 @@ def read_exposure(table: Table, network: SiteTree, span: Period, order: Order | 
         lambda _: "site is blank, but other rows name one. Name it in every row, or in none.",
     )
     starts = np.array([date.start if date else UNKNOWN for date in dates])
-    refuse_repeats(table, first_alike(starts, site), "this date")
+    earlier = first_alike(starts, site)
+    table.refuse(
+        earlier != np.arange(len(table)),
+        lambda row: (
+            f"this date is already in row {table.rows[earlier[row]]}. If the rows are for "
+            "different assets, add them up in one row."
+        ),
+        most=3,
+    )
     if len(table.findings.problems) > before or table.is_faulty("date").any():
         return Exposure.steady(span)
     known = [date for date in dates if date]

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from rotable.workbook.base.findings import Findings, quoted
+from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import cell_at, is_blank
 from rotable.workbook.base.settings import Settings
 from rotable.workbook.history.flat import is_log, item_columns, parts_list
 from rotable.workbook.history.records import Records
+from rotable.workbook.history.separate import warn_of_more
 from rotable.workbook.history.table import open_table, read_records
 from rotable.workbook.recognise.body import read_body
 from rotable.workbook.recognise.layout import Layout, find_layout
@@ -68,6 +69,7 @@ def _records(
                 f"{quoted(grid.name)} is used."
             )
         records = _from_sheet(layout, first, vocabulary, findings)
+        warn_of_more(layout, roles.own, vocabulary, findings)
         if records and not _is_bare(layout, records) and not is_needed():
             # The plan does not rest on it, so the user may keep it for another purpose.
             roles.own.append(replace(grid, name=f"{grid.name[:20]} (as given)"))
@@ -125,10 +127,14 @@ def _states_rates(items: Layout) -> bool:
 
 def suggest_history(roles: Roles, vocabulary: Vocabulary, findings: Findings) -> None:
     """Where rates are missing, point to a sheet that would give them under another name."""
-    for grid in roles.own:
-        if not why_not(find_layout(grid, REMOVALS, vocabulary)):
-            findings.problems.append(
-                f"If the sheet {quoted(grid.name)} is a history of removals, name it Removals, and "
-                "the rates are estimated from it."
-            )
-            return
+    names = [quoted(g.name) for g in roles.own if not why_not(find_layout(g, REMOVALS, vocabulary))]
+    if len(names) == 1:
+        findings.problems.append(
+            f"If the sheet {names[0]} is a history of removals, name it Removals, and the rates "
+            "are estimated from it."
+        )
+    elif names:
+        findings.problems.append(
+            f"If any of the sheets {series(names[:12])} list removals, put all of those rows on "
+            "one sheet named Removals, and the rates are estimated from it."
+        )

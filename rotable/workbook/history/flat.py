@@ -1,17 +1,20 @@
 """A log that is its own parts list: each row repeats its part's price and times."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from statistics import fmean
 
 from rotable.workbook.base.findings import Findings, brief, quoted, series
-from rotable.workbook.base.grid import Grid, cell_at, is_blank, text_of
-from rotable.workbook.history.columns import Cells
+from rotable.workbook.base.grid import Formatted, Grid, cell_at, is_blank, text_of
+from rotable.workbook.history.columns import Cells, Coded
 from rotable.workbook.history.records import Records
 from rotable.workbook.recognise.headers import SPELLED
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.schema import ITEMS
 
 _SAMPLE = 100_000
+_PLAIN = re.compile(r"\d+(?:[.,]\d\d?)?")
 
 
 def is_log(items: Layout, log: Layout) -> bool:
@@ -45,10 +48,26 @@ def item_columns(items: Layout, log: Layout) -> list[int]:
     ]
 
 
+def _mean_times(column: Coded[object], pairs: list[tuple[int, int]]) -> dict[int, float]:
+    """By part, since each repair takes its own time. Empty unless all are plain figures."""
+    figures = {}
+    for code in {code for _, code in pairs}:
+        cell = column.values[code]
+        if isinstance(cell, Formatted) or not (
+            isinstance(cell, float) or _PLAIN.fullmatch(text_of(cell))
+        ):
+            return {}
+        figures[code] = float(text_of(cell).replace(",", "."))
+    times: dict[int, list[float]] = {}
+    for name, code in pairs:
+        times.setdefault(name, []).append(figures[code])
+    return {name: fmean(each) for name, each in times.items()}
+
+
 def parts_list(
     items: Layout, cells: Cells, taken: Mapping[str, int], records: Records, findings: Findings
 ) -> Layout:
-    """A row to a part, with the latest of what the log says of it."""
+    """A row to a part, with its mean times and the latest of what else the log says of it."""
     key, date = taken["item"], taken["date"]
     columns = [key, *item_columns(items, cells.layout)]
     names = records.items.map(str.casefold)
@@ -67,10 +86,13 @@ def parts_list(
         differing = sorted({name for name, code in set(pairs) if last[name] != code})
         found = items.matches[index]
         if differing and found and found.column.name not in ("item", "description"):
+            means = _mean_times(column, pairs) if found.column.kind == "time" else {}
+            values[-1] |= means
             shown = [brief(text_of(values[0].get(name, ""))) for name in differing[:5]]
             findings.guess(
                 f"{cells.title}: {quoted(items.headers[index])} differs between the rows of "
-                f"{series(shown + ['others'] * (len(differing) > 5))}. The latest is used."
+                f"{series(shown + ['others'] * (len(differing) > 5))}. "
+                f"The {'mean' if means else 'latest'} is used."
             )
     headers = [items.headers[index] for index in columns]
     grid = Grid(cells.title, delimiter=items.grid.delimiter)

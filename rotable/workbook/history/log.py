@@ -5,15 +5,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from queues.runtime.arrays import Ints
-from rotable.workbook.base.findings import quoted, row_list
-from rotable.workbook.base.grid import is_blank, text_of
+from rotable.workbook.base.findings import mapping, quoted, row_list
+from rotable.workbook.base.grid import is_blank
 from rotable.workbook.base.source import SheetReading, Value
 from rotable.workbook.history.columns import Cells, Coded
+from rotable.workbook.history.log_dates import date_cells
+from rotable.workbook.history.movements import are_removals, are_totals
 from rotable.workbook.history.records import Records
 from rotable.workbook.history.remarks import counted_rows
 from rotable.workbook.schema import REMOVALS
-from rotable.workbook.values.dates import Dates, parse_dates, without_clock
+from rotable.workbook.values.dates import Dates, parse_dates
 from rotable.workbook.values.periods import Period, as_periods, date_of, today
+from rotable.workbook.values.texts import are_figures
 
 _FEWEST_PERIODS = 6
 """Fewer dates may all fall on the first of a month, or on a Monday, by chance."""
@@ -23,7 +26,7 @@ def read_log(
     cells: Cells, taken: Mapping[str, int], items: Coded[str], sites: Coded[str] | None
 ) -> Records:
     """`taken` gives the index of each of our columns."""
-    days = _date_cells(cells, taken["date"])
+    days = date_cells(cells, taken["date"])
     dates = parse_dates(days.values)
     _refuse_dates(cells, taken["date"], days, dates)
     written = Coded([period and period.as_cell() for period in dates.periods], days.codes)
@@ -34,44 +37,42 @@ def read_log(
     if "quantity" in taken:
         (given,) = cells.figures([taken["quantity"]], REMOVALS.by_name["quantity"])
         clean["quantity"] = [None if units != units else units for units in given.tolist()]
-        quantity = np.where(np.isnan(given), -1 if np.nansum(given) < 0 else 1, given)
         if totals := _as_totals(periods):
             periods = totals
             notes.append(f"Each row is read as the total of a {totals[0].grain}.")
+        # A dated row is one removal, but a period with a blank had none.
+        dated = np.array([period.grain == "day" for period in periods])[days.codes]
+        quantity = np.where(np.isnan(given), dated * (-1 if np.nansum(given) < 0 else 1), given)
+    elif _as_totals(periods) or any(period.grain != "day" for period in periods):
+        _warn_of_totals(cells)
     start: Ints = np.array([period.start for period in periods], dtype=np.int64)[days.codes]
-    length = [0 if period.grain == "day" else period.end - period.start for period in periods]
-    row = np.flatnonzero(counted_rows(cells, items) & (start != 0))
+    lengths = [0 if period.grain == "day" else period.end - period.start for period in periods]
+    length: Ints = np.array(lengths, dtype=np.int64)[days.codes]
+    kept = are_removals(cells, quantity)
+    if "quantity" in taken:
+        kept &= ~are_totals(cells, items, start, length)
+    row = np.flatnonzero(counted_rows(cells, items, kept) & (start != 0))
     return Records(
         SheetReading(cells.title, clean=clean, notes=notes),
         items,
         sites,
         row,
         start[row],
-        np.array(length, dtype=np.int64)[days.codes[row]],
+        length[row],
         quantity[row],
         order=dates.order,
     )
 
 
-def _date_cells(cells: Cells, index: int) -> Coded[object]:
-    """The dates. Columns for the year, the month and the day are put together."""
-    parts = {found.spelling: n for n, found in enumerate(cells.layout.matches) if found}
-    names = [name for name in ("year", "quarter", "month", "week", "day") if name in parts]
-    if index not in (parts[name] for name in names) or names[0] != "year" or len(names) == 1:
-        return cells.column(index).map(without_clock)
-    names = ["year", "month", "day"] if names[-1] == "day" and "month" in names else names
-    if names[-1] != "day":
-        names = ["year", next(name for name in names if parts[name] == index)]
-    marker = {"quarter": " Q", "week": " W"}.get(names[-1], " ")
-
-    def joined(row: tuple[object, ...]) -> object:
-        texts = [text_of(cell) for cell in row]
-        if not all(texts) or parse_dates([row[-1]]).periods[0]:
-            return row[-1]
-        return (marker if texts[-1].isdecimal() else " ").join(texts)
-
-    columns = (cells.body.column(parts[name]) for name in names)
-    return Coded.of(list(zip(*columns, strict=True))).map(joined)
+def _warn_of_totals(cells: Cells) -> None:
+    """A row to a period has its total somewhere."""
+    figures = [n for n in cells.unused if are_figures(cells.body.column(n))]
+    if figures:
+        cells.findings.guess(
+            f"{cells.title}: no column is read as quantity, so each row counts as one removal. If "
+            "one holds all that was removed in the row's own period, pass "
+            f"{mapping('Their header', 'quantity')}."
+        )
 
 
 def _refuse_dates(cells: Cells, index: int, days: Coded[object], dates: Dates) -> None:

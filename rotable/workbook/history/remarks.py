@@ -1,4 +1,4 @@
-"""Rows of a log that may not be failures: repeats, and scheduled removals."""
+"""Rows of a log that may not be failures: repeated, scheduled, struck out or hidden."""
 
 import re
 
@@ -22,9 +22,9 @@ _ABOUT_CAUSE = re.compile(
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
-def counted_rows(cells: Cells, items: Coded[str]) -> Bools:
-    """The rows that count as removals. Those in doubt are named in warnings."""
-    repeats = _repeats(cells)
+def counted_rows(cells: Cells, items: Coded[str], removals: Bools) -> Bools:
+    """Which of `removals` count. Those in doubt are named in warnings."""
+    repeats = _repeats(cells) & removals
     # Two units may come off on one day, but not the same unit twice.
     twice = repeats & _has_serial(cells) if repeats.any() else repeats
     _warn(
@@ -47,12 +47,19 @@ def counted_rows(cells: Cells, items: Coded[str]) -> Bools:
             _warn(
                 cells,
                 items,
-                _scheduled(header, cells.column(index).map(text_of)) & ~twice,
+                _scheduled(header, cells.column(index).map(text_of)) & removals & ~twice,
                 f"marked as scheduled in {quoted(header)}",
                 "Each is counted, since it takes a spare too. Delete those whose spares are "
                 "ordered ahead.",
             )
-    return ~twice
+    grid = cells.layout.grid
+    keys = cells.layout.giving("item")
+    struck = [row for row, index in grid.struck if index in keys]
+    for what, rows in (("struck out", struck), ("hidden", list(grid.hidden_rows))):
+        if rows:
+            where = np.isin(cells.body.numbers, rows) & removals & ~twice
+            _warn(cells, items, where, what, "Each is counted. Delete what does not count.")
+    return removals & ~twice
 
 
 def _repeats(cells: Cells) -> Bools:

@@ -3,9 +3,9 @@
 from metric.errors import InputError
 from rotable.workbook.base.findings import Findings, quoted, series
 from rotable.workbook.base.grid import Grid
-from rotable.workbook.recognise.layout import find_layout
+from rotable.workbook.recognise.layout import Layout, find_layout
 from rotable.workbook.recognise.newer_names import is_called, why_not
-from rotable.workbook.recognise.roles import Roles
+from rotable.workbook.recognise.roles import Roles, is_set_aside
 from rotable.workbook.recognise.vocabulary import Vocabulary
 from rotable.workbook.schema import EXPOSURE, REMOVALS
 
@@ -36,6 +36,8 @@ def use_separate(
         )
     if not find_layout(fitting[0], REMOVALS, vocabulary).length:
         raise InputError(f"{fitting[0].name}: the history has a header, and no rows under it.")
+    others = [grid for grid in faults if grid is not fitting[0]]
+    warn_of_more(find_layout(fitting[0], REMOVALS, vocabulary), others, vocabulary, findings)
     for sheet, found in ((REMOVALS, fitting), (EXPOSURE, exposure)):
         other = roles.ours.get(sheet.name)
         if found and other and find_layout(other, sheet, vocabulary).length:
@@ -46,3 +48,19 @@ def use_separate(
             )
         if found:
             roles.ours[sheet.name] = found[0]
+
+
+def warn_of_more(
+    history: Layout, others: list[Grid], vocabulary: Vocabulary, findings: Findings
+) -> None:
+    """A log may go on in a sheet for another year or another site."""
+    for grid in others:
+        if (
+            not is_set_aside(grid.name)
+            and not is_called(grid.name, REMOVALS)
+            and find_layout(grid, REMOVALS, vocabulary).headers == history.headers
+        ):
+            findings.guess(
+                f"The sheet {quoted(grid.name)} has the columns of the history, and is ignored. If "
+                f"it lists other removals, move its rows to {quoted(history.grid.name)}."
+            )

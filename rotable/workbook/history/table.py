@@ -41,7 +41,8 @@ def open_table(
                 f"{quoted(layout.headers[taken[name]])} is used. Choose another with "
                 f'--column "Their header={name}".'
             )
-    return Cells(layout, body, findings), taken
+    ignored = frozenset(n for n, text in enumerate(layout.headers) if vocabulary.ignores(text))
+    return Cells(layout, body, findings, ignored), taken
 
 
 def _without_notes(body: Body) -> Body:
@@ -77,8 +78,9 @@ def read_records(
     else:
         records = read_log(cells, taken, names["item"], names.get("site"))
     others = set(range(len(layout.headers))) - {*taken.values(), *periods} if whole_sheet else ()
+    dating = layout.giving("date")
     own = [
-        OwnColumn(_own_header(layout, index), column.map(plain).cells())
+        OwnColumn(_own_header(cells, index), column.map(plain).cells(), used=index in dating)
         for index in sorted(others)
         if (column := cells.column(index)).values != [""] or layout.headers[index]
     ]
@@ -107,8 +109,9 @@ def _names(cells: Cells, name: str, index: int) -> Coded[str]:
     return Coded(texts, column.codes).map(str)
 
 
-def _own_header(layout: Layout, index: int) -> str:
-    """Marked if it could be taken for one of ours, once those have our names."""
+def _own_header(cells: Cells, index: int) -> str:
+    """Marked if it is to be ignored, or could be taken for ours once those have our names."""
+    layout = cells.layout
     header = layout.headers[index] or f"Column {column_letters(index)}"
-    found = match(header, REMOVALS)
+    found = match(header, REMOVALS) or (index in cells.ignored and not header.endswith(IGNORED))
     return header + IGNORED if found and index not in layout.moved else header

@@ -24,7 +24,7 @@ _MEL, _CODE = "mel_category", "essentiality"
 _DAYS = {"b": 3, "c": 10, "d": 120}
 """Category A has no standard time: the list gives one for each item."""
 _CODES = {"1": "no-go", "nogo": "no-go", "2": "go-if", "goif": "go-if", "3": "go", "go": "go"}
-_NOTHING = ("", "na", "none", "nil", "null")
+_NOTHING = ("", "na", "n/a", "none", "nil", "null")
 _FILLERS = ("mel", "cat", "category", "ess", "ec", "code")
 
 
@@ -53,6 +53,8 @@ def with_codes(layout: Layout, vocabulary: Vocabulary, findings: Findings) -> La
                 f"{grid.name}, row {grid.numbers[layout.main]}, column {column_letters(index)}: "
                 f"{quoted(header)} is ignored, so a missing unit counts at once. To plan by it, "
                 f"which lowers the stock, pass {mapping(header, name)}."
+                + " Do so only if 1 is no-go and 3 is go."
+                * (name == _CODE and "3" in codes)
             )
     return replace(layout, matches=matches)
 

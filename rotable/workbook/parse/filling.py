@@ -22,6 +22,7 @@ from rotable.workbook.values.marks import Context
 from rotable.workbook.values.texts import DASHES, NO_VALUE, is_rounded, parse_texts
 from rotable.workbook.values.units import Unit
 
+_NO_POOL = ("0", "no", "none", "n/a", "false")
 _ROUNDING = 0.005
 """Two columns in different units agree if rounding could explain the gap."""
 
@@ -147,6 +148,8 @@ def take(table: Table, offer: Offer, context: Context) -> TakenColumn:
         texts, causes = parse_texts(offer.cells, offer.column)
         if name in ("parent", "shop", "pool", "replaced_by") and not offer.column.required:
             texts = ["" if text in DASHES + NO_VALUE else text for text in texts]
+        if name == "pool":
+            texts = ["" if text.casefold() in _NO_POOL else text for text in texts]
         if name == "item":
             rounded = np.array([is_rounded(text) for text in texts], dtype=bool)
             table.warn(

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 from rotable.workbook.base.findings import Findings, mapping, quoted
 from rotable.workbook.recognise.headers import FALLBACK, SPELLED, Match, match
-from rotable.workbook.recognise.mapped_units import unit_in
+from rotable.workbook.recognise.mapped_units import counts_many, unit_in
 from rotable.workbook.recognise.near_misses import misspelt, resembled
 from rotable.workbook.schema import ITEMS, SHEETS
 from rotable.workbook.schema.column import Column, Sheet
-from rotable.workbook.values.words import key_of
+from rotable.workbook.values.unit_words import whose
+from rotable.workbook.values.words import key_of, words
 
 
 def missing_column(place: str, column: Column, headers: list[str], sheet: Sheet) -> str:
@@ -37,6 +38,11 @@ def _offer(header: str, column: Column) -> str:
 
 def _ways_to_count(header: str) -> str:
     """With the header's own period. Where it has none, the user must fill one in."""
+    if counts_many(whose(words(header))[1]):
+        return (
+            "Convert its figures to the failures of one installed unit in a year of operating, "
+            'and then rename it "failure_rate per year".'
+        )
     units = (unit_in(header, ITEMS.by_name[name]) for name in ("failure_rate", "demand_rate"))
     unit = next((unit for unit in units if unit and unit.period), None)
     per = replace(unit, per="").describe("rate", "") if unit else "per N months"
@@ -47,9 +53,9 @@ def _ways_to_count(header: str) -> str:
     }
     if unit and unit.period == "hour":
         del ways["the whole fleet's"]
-    (whose, ours), *others = ways.items()
-    said = f"If it is {whose} {per}, pass {mapping(header, ours)}. "
-    said += " ".join(f'For {whose}, write "{ours}" after the =.' for whose, ours in others)
+    (first, ours), *others = ways.items()
+    said = f"If it is {first} {per}, pass {mapping(header, ours)}. "
+    said += " ".join(f'For {who}, write "{ours}" after the =.' for who, ours in others)
     if unit:
         return said
     return f"{said} N is the months that it covers. Convert a rate per cycle or per distance first."

@@ -7,7 +7,7 @@ from itertools import pairwise
 from rotable.workbook.recognise.headers import bracketed, counts_in_all, fitting_unit
 from rotable.workbook.schema.column import Column
 from rotable.workbook.values.record_periods import record_period
-from rotable.workbook.values.unit_words import whose
+from rotable.workbook.values.unit_words import PERIOD_WORDS, whose
 from rotable.workbook.values.units import NO_UNIT, Unit, parse_unit, restated_unit
 from rotable.workbook.values.words import words
 
@@ -87,9 +87,18 @@ def _rate_unit(header: str, parts: list[str], column: Column) -> Unit | None:
     return period.unit if is_fleets and counts_in_all(period.rest) else None
 
 
+def counts_many(parts: list[str]) -> bool:
+    """As in "per 100 units" and "%": no period that a user adds makes this one unit's rate."""
+    divisors = re.split(rf"(?:^| )(?:{'|'.join(_PER)})(?= )", " ".join(parts))[1:]
+    return "%" in parts or any(
+        text.lstrip()[:1].isdigit() and PERIOD_WORDS.keys().isdisjoint(text.split())
+        for text in divisors
+    )
+
+
 def _is_per_unknown(parts: list[str]) -> bool:
     """As in "per widget per year", which may be one unit's or a whole asset's."""
-    return any(
+    return counts_many(parts) or any(
         before in _PER
         and not word[0].isdigit()
         and not any(parse_unit([word, *end], "rate") for end in ([], ["hours"]))

@@ -18,6 +18,8 @@ _WHAT = re.compile(
 )
 """Words beside the period that leave it a count of removals, as Price and Forecast do not."""
 _MONTH_AND_YEAR = re.compile(r"^(\d\d?)[-/.](\d\d)$")
+_TWO_YEARS = re.compile(r"(?:FY ?)?(\d{4})[-/–](\d\d|\d{4})", re.IGNORECASE)
+"""A financial year, such as 2010/11, unless other headers show that it is a month."""
 _NUMBERED = re.compile(r"(m|month|w|wk|week)[ _]?(\d{1,3})", re.IGNORECASE)
 _FEWEST_UNDATED = 4
 _ORDERS: tuple[Order, ...] = ("day first", "month first")
@@ -43,6 +45,9 @@ def periods_among(headers: Sequence[str]) -> dict[int, Period | str]:
     }
     if len(texts) < 2:
         return {}
+    spans = {index: span for index, text in texts.items() if (span := _TWO_YEARS.fullmatch(text))}
+    if len(spans) > 1 and all((int(s[2]) - int(s[1])) % 100 == 1 for s in spans.values()):
+        texts |= {index: span[1] for index, span in spans.items()}
     dates = _in_likelier_order(list(texts.values()))
     columns = list(texts)
     found = {index: each for index, each in zip(columns, dates.periods, strict=True) if each}

@@ -6,13 +6,13 @@ from rotable.workbook.base.findings import quoted
 from rotable.workbook.base.grid import is_blank, text_of
 from rotable.workbook.recognise.layout import Layout
 from rotable.workbook.recognise.sums import Sums
-from rotable.workbook.schema import ITEMS
+from rotable.workbook.schema import ITEMS, REMOVALS
 from rotable.workbook.values.texts import flaw_cause
 
 _TOTAL = (
     r"(?:grand |sub[- ]?)?totals?|sum|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt|totaal|totale"
 )
-_TOTAL += r"|(?:overall )?result|total g[eé]n[eé]ral|sous-total|suma"
+_TOTAL += r"|(?:overall )?result|total g[eé]n[eé]ral|sous-total|suma|average"
 _ONLY_TOTAL = re.compile(
     rf"(?:{_TOTAL})(?: (?:cost|value|price|parts|items|fleet|assets))?\W*", re.IGNORECASE
 )
@@ -139,9 +139,8 @@ class Sorter:
             )
             return said or (only_numbers and self.sums.matched(row) == {True})
         if _ONLY_TOTAL.fullmatch(label):
-            if True in self.sums.matched(row, fewest_rows=1) or self._filled(row) < max(
-                self.fewest, 2
-            ):
+            sparse = self._filled(row) < max(self.fewest, 2) or self.layout.sheet is REMOVALS
+            if sparse or True in self.sums.matched(row, fewest_rows=1):
                 return True
             self._doubt(
                 index,

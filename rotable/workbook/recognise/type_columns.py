@@ -6,7 +6,8 @@ It has a column to a type, such as "QPA A320", or a cell that lists the types.
 import re
 from dataclasses import replace
 
-from rotable.workbook.base.findings import Findings, quoted, row_list, series
+from metric.errors import InputError
+from rotable.workbook.base.findings import Findings, brief, quoted, row_list, series
 from rotable.workbook.base.grid import Grid, cell_at, is_blank, text_of
 from rotable.workbook.recognise.binding import bind
 from rotable.workbook.recognise.body import Body, read_body
@@ -19,10 +20,15 @@ from rotable.workbook.values.words import key_of
 Columns = dict[int, tuple[str, str]]
 """By index: the type that a header names, and the rest of the header."""
 
+BY_TYPE = (
+    'Give each item one row, and each type a quantity column such as "QPA Jet", named as on an '
+    "Assets sheet."
+)
 _LIST_HEADER = re.compile(
     "(?:applicable)?(?:asset|aircraft|ac|fleet|vehicle)?(?:types?|models?|applicability|effectivity)"
     "|fleets?|aircraft|(?:fitted|used|installed|applicable|applies)(?:to|on)"
 )
+_OF_TYPES = re.compile("(?:aircraft|ac|fleet|vehicle)(?:types?|models?)|fleets?|applicability")
 _EVERY = ("", "*", "all", "all types", "both", "common")
 _TICKS = ("x", "y", "yes", "✓", "✔", "true")
 _ABSENT = ("", "0", "n", "no", "n/a", "false", *DASHES)
@@ -53,6 +59,8 @@ def move_type_columns(
             f"carries, so nothing is taken from {said}."
         )
         return
+    if lists:
+        _refuse_rows_by_type(items, body, names[0], lists[0], types)
     layouts[FITTED.name] = _fitted(
         items, body, names[0], types, columns, lists, vocabulary, findings
     )
@@ -67,6 +75,20 @@ def move_type_columns(
         f"{items.grid.name}: what each type carries is read from {said}. A type that is blank or "
         "not listed in a row does not carry that item."
     )
+
+
+def _refuse_rows_by_type(items: Layout, body: Body, key: int, index: int, types: list[str]) -> None:
+    """Such rows are not positions on one asset, and must never be added up."""
+    first: dict[str, tuple[int, set[str]]] = {}
+    for number, row in zip(body.numbers, body.rows, strict=True):
+        on = set(_listed(text_of(row[index]), types) or types)
+        name = text_of(row[key])
+        earlier, before = first.setdefault(name, (number, on))
+        if name and on != before:
+            raise InputError(
+                f"{items.grid.name}, rows {earlier} and {number} ({brief(name)}): the item has a "
+                f"row to each type. {BY_TYPE}"
+            )
 
 
 def _type_names(layout: Layout | None) -> list[str]:
@@ -87,7 +109,8 @@ def _ask_for_assets(items: Layout, findings: Findings) -> None:
     lists = [
         text
         for index, (text, found) in columns
-        if found and found.column.name == "asset_types" and _is_filled(items, index)
+        if (found and found.column.name == "asset_types" and _is_filled(items, index))
+        or (not found and _OF_TYPES.fullmatch(key_of(text)) and len({*items.sample(index)}) > 1)
     ]
     if headers := counts * (len(counts) > 1) + lists:
         findings.warnings.append(
@@ -133,6 +156,7 @@ def _list_column(items: Layout, body: Body, types: list[str]) -> list[int]:
 def _listed(text: str, types: list[str]) -> list[str] | None:
     """The types in a cell, known or not; None for every type."""
     known = {key_of(name): name for name in types}
+    text = re.sub(r"(?i)^only | only$", "", text)
     if key_of(text) in known:
         return [known[key_of(text)]]
     if text.casefold() in _EVERY:
@@ -170,6 +194,12 @@ def _fitted(
         )
     grid = Grid(items.grid.name, delimiter=items.grid.delimiter)
     grid.add(items.grid.numbers[items.main], [*headers])
+    # Beside the item's own quantity, ones under the types' bare names only mark them.
+    marks = "quantity" in items.names and all(
+        key_of(items.headers[index]) == key_of(name)
+        and {text_of(cell).casefold() for cell in body.column(index)} <= {"1", *_ABSENT}
+        for name, index in counts.items()
+    )
     unsaid = []
     for number, row in zip(body.numbers, body.rows, strict=True):
         on = _listed(text_of(row[lists[0]]), types) if lists else None
@@ -181,7 +211,7 @@ def _fitted(
             cells = {rest: row[index] for index, (of, rest) in columns.items() if of == name}
             if name in counts:
                 text, header = text_of(row[counts[name]]).casefold(), columns[counts[name]][1]
-                if text in _TICKS or (on and not text):
+                if text in _TICKS or (on and not text) or (marks and text == "1"):
                     cells[header] = ""
                 elif text in _ABSENT:
                     cells[header] = 0

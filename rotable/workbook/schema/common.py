@@ -123,7 +123,7 @@ STOCK_LEVEL = Column(
     "Stock, Qty in Stock, Stock Qty, Stock Quantity, Stock Level, Current Stock, "
     "Spares Owned, Spares on Hand",
     fallbacks="Spares, Owned, Inventory",
-    unlike="safety min minimum max maximum reorder target recommended required out days",
+    unlike="safety min minimum max maximum reorder target recommended required out days order",
     lookalikes="Available, Serviceable, Unrestricted, Balance",
 )
 PRIORITY = Column(

@@ -15,7 +15,7 @@ DATE = Column(
     "Off Date, Failure Date, Date of Failure, Date Failed, Demand Date, Issue Date, Date Issued, "
     "Usage Date",
     fallbacks="Event Date, Transaction Date, Posting Date, Date Time, Timestamp, Datum, Fecha, "
-    "Day, Week, Month, Year Month, Quarter, Period, Year",
+    "Buchungsdatum, Ausbaudatum, Day, Week, Month, Year Month, Quarter, Period, Year",
 )
 
 REMOVALS = Sheet(
@@ -23,7 +23,7 @@ REMOVALS = Sheet(
     "The history, with a row to a removal. Or it has a row to an item and a column to a period, "
     "as may Items itself. The sheet may also be called History.",
     (
-        ITEM,
+        replace(ITEM, spellings=f"{ITEM.spellings}, P/N Off, Off P/N, Removed P/N, P/N Removed"),
         DATE,
         Column(
             "quantity",
@@ -35,7 +35,9 @@ REMOVALS = Sheet(
             spellings="Qty Removed, Removed Qty, Units Removed, Qty Issued, Issued Qty, Issue Qty, "
             "Qty Used, Used Qty, Demand Qty, Removal Qty",
             fallbacks="Removals, Demand, Failures, Usage, Consumption, Issues, Issued, Used, "
-            "Units, Count, Pieces, Menge",
+            "Units, Count, Pieces, Pcs, Number of Pieces, Number of Pcs, Number of Units, "
+            "Number of Removals, Number of Failures, Menge, Anzahl, Quantité, Cantidad",
+            unlike="cumulative cum running ytd",
         ),
         replace(SITE, help="Where it was removed.", default="not known", required=False),
     ),

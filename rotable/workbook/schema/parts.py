@@ -45,7 +45,7 @@ ITEMS = Sheet(
             spellings="Unit Price, Price, Cost, List Price, Purchase Price, Purchase Cost, "
             "Standard Cost, Std Cost, Item Cost, Part Cost, Spare Cost, Spare Price",
             unlike="repair overhaul exchange total extended ext sum annual stock inventory holding "
-            "labour labor freight shipping centre center",
+            "labour labor freight shipping centre center shipset pair year",
             fallbacks="Unit Value, Cost Price, Standard Price, Std Price, Moving Price, "
             "Catalogue Price, Catalog Price, Acquisition Cost, Replacement Cost",
         ),

@@ -9,7 +9,7 @@ from rotable.workbook.values.words import words
 Condition = Literal["owned", "gone", "unknown"]
 
 _GONE = re.compile(
-    r"\b(?:scrap\w*|destroy\w*|lost|missing|stolen|sold|dispos(?:ed|al)|discard\w*|condemn\w*"
+    r"\b(?:scrap\w*|scrp?|destroy\w*|lost|missing|stolen|sold|dispos(?:ed|al)|discard\w*|condemn\w*"
     r"|writ\w+ off|ber|bpr|beyond \w+(?: \w+)?|(?:un|ir|non ?|not )repa[ir]+able|retired|consumed"
     r"|(?:life|time) ?(?:ex|expired)|verschrottet|schrott|ausschuss|verloren|zerstört|verkauft"
     r"|ausgesondert|entsorgt|rebut\w*|ferraillée?|détruite?|perdue?|réformée?|vendue?|desechad[oa]"

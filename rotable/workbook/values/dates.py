@@ -41,7 +41,7 @@ _STARTS = {
 }
 _MONTHS = {start: month for start, month in _STARTS if start != "jui"}
 _CLOCK = re.compile(
-    r"(?:[t\s,]+|(?<=\d{4}):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\b\.?)?"
+    r"(?:(?:(?<![a-z])t|[\s,])+|(?<=\d{4}):|(?<=[a-z]{3}\d\d):)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\b\.?)?"
     r"(?:\s*(?:z|utc|[a-z]{2,3}t)(?![a-z]))?(?:\s*[-+]\d\d:?(?:\d\d)?)?",
     re.IGNORECASE,
 )
@@ -137,7 +137,9 @@ def _readings(cell: object) -> tuple[Period | None, Period | None]:
         return Period(day, day + 1), Period(day, day + 1)
     parts = _TOKEN.findall(_FILLER.sub(" ", text.lower() if text.isascii() else _plain(text)))
     if len(parts) == 1 and len(digits := parts[0]) in (6, 8) and digits.isdecimal():
-        parts = [part for part in (digits[:4], digits[4:6], digits[6:]) if part]
+        # No month is 19 or 20, so those start a year that comes last.
+        cut = 2 if len(digits) == 8 and digits[4:6] in ("19", "20") else 4
+        parts = [part for part in (digits[:cut], digits[cut : cut + 2], digits[cut + 2 :]) if part]
     if len(parts) == 3 and all(map(str.isdecimal, parts)) and len(parts[0]) < 3:
         first, second, year = int(parts[0]), int(parts[1]), _year(parts[2])
         return _day(year, second, first), _day(year, first, second)

@@ -67,7 +67,10 @@ FILLERS: dict[Kind, set[str]] = {
     "count": _PIECES,
     "share": {"share", "fraction", "0", "1", "to"},
 }
-CURRENCY_HEADERS = ("currency", "curr", "ccy")
+CURRENCY_HEADERS = (
+    *("currency", "curr", "ccy", "cur", "crcy", "currencycode", "pricecurrency", "costcurrency"),
+    *("währung", "waers", "devise", "moneda", "valuta"),
+)
 CURRENCY_SIGNS = {
     "$": "USD CAD AUD NZD SGD HKD MXN BRL",
     "€": "EUR",

@@ -122,3 +122,26 @@ def test_mapped_codes_give_only_the_times_that_they_imply(names):
 def test_an_unknown_code_names_its_row():
     found = problem(book(parts(MEL=["B", "E"])), columns={"MEL": "mel_category"})
     assert found == 'Items, row 3 (P2): MEL is "E". Enter A, B, C or D.'
+
+
+def test_the_parts_of_two_types_are_never_added_up():
+    rows = parts(item="P1", unit_cost=9, Pos=[1, 2], asset_types=["A320", "B737"])
+    assert "a row to each type" in problem(mixed(rows))
+    sheets = {"A320": parts(), "B737": parts(item=["P3", "P4"]), "Assets": TYPES}
+    assert "lists the parts of one type" in problem(sheets)
+
+
+def test_ones_beside_a_quantity_mark_the_types():
+    fleet = load(mixed(parts(QPA=[2, 3], A320=[1, 0], B737=1)))
+    assert fleet.types.quantity.tolist() == [[2, 2], [0, 3]]
+
+
+def test_a_type_with_the_word_only():
+    fleet = load(mixed(with_columns(Used__on=["Both", "B737 only"])))
+    assert fleet.types.quantity.tolist() == [[1, 1], [0, 1]]
+
+
+def test_an_item_on_no_type_is_pointed_out():
+    fitted = [{"asset_type": "A320", "item": "P1", "quantity": 0}]
+    fleet = load(mixed(parts(without=["demand_rate"], mtbf=900), Fitted=fitted))
+    assert any("no type carries this item" in text for text in fleet.warnings)

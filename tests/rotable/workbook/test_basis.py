@@ -173,3 +173,13 @@ def test_a_rate_per_asset_holds_for_each_type():
     types = [{"asset_type": name, "assets": 5} for name in ("Big", "Small")]
     source = book(parts(1, without=["demand_rate"], **columns), {"assets": None}, Assets=types)
     assert yearly(load(source)) == pytest.approx([10])
+
+
+@pytest.mark.parametrize("header", ["Failures per 100 units per year", "AFR (%)"])
+def test_a_rate_for_many_units_is_not_taken_for_one(header):
+    source = book(parts(without=["demand_rate"], **{header: 5}))
+    assert "Convert its figures" in problem(source, columns={header: "failure_rate"})
+
+
+def test_currencies_under_an_abbreviated_header():
+    assert "several currencies" in problem(book(parts(Crcy=["USD", "JPY"])))

@@ -306,3 +306,42 @@ def test_rows_for_several_plants_are_not_offered_as_positions():
     found = problem(book(parts(item="P1", unit_cost=5, Plant=["North", "South"])))
     assert "--column" not in found and "Stock sheet" in found
     assert "--column" not in problem(book(parts(item="P1", unit_cost=5, Life=[9000, 7000])))
+
+
+def twice(headers, one, other):
+    row = "A1 | 2 | 365 | 30 | 90"
+    return listing(f"{HEADER} | {headers} \n {row} | {one} \n {row} | {other}")
+
+
+@pytest.mark.parametrize(
+    "cells", [("Source", "OEM", "Field"), ("Notes", "new", "checked"), ("Weight", 3, 4)]
+)
+def test_only_a_column_of_places_is_offered_as_the_position(cells):
+    assert "--column" not in problem(twice(*cells))
+    assert '"Seen=position"' in problem(twice("Seen", "left", "right"))
+
+
+@pytest.mark.parametrize("header", ["Model", "Aircraft", "Revision"])
+def test_positions_on_different_assets_do_not_add_up(header):
+    source = twice(f"Pos | {header}", "10 | X", "20 | Y")
+    assert f'--column "{header}=ignore"' in problem(source)
+    assert load(source, columns={header: "ignore"}).quantity.tolist() == [4]
+
+
+def test_one_position_does_not_lend_its_grace_time_to_another():
+    assert "strictest" in problem(
+        twice("Pos | MEL", "L |", "R | D"), columns={"MEL": "mel_category"}
+    )
+    assert "strictest" in problem(twice("Pos | grace_time", "L |", "R | 10"))
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [
+        ({"Installed Qty": [20, 10, 40]}, "a multiple of the 10 assets"),
+        ({"Population": [20, 15, 40]}, "one unit is taken to be fitted"),
+        ({"Ref Des": ["P1, P2", "V1", "V2"]}, "several positions"),
+    ],
+)
+def test_units_fitted_that_are_given_in_another_way(column, words):
+    assert said(load(book(parts(3, without=["demand_rate"], mtbf=900, **column))), words)

@@ -57,3 +57,8 @@ def test_a_lead_time_and_no_repair_time_means_bought_new():
 def test_an_item_with_a_shop_is_not_taken_as_bought_new():
     items = parts(repair_time=[5, None], lead_time=30, shop="S")
     assert "repair_time is blank" in problem(book(items, Shops=[{"shop": "S"}]))
+
+
+@pytest.mark.parametrize("word", ["0", "none", "N/A"])
+def test_sites_that_are_in_no_pool_do_not_share_one(word):
+    assert load(pooled([None, word, word])).rules.pools == ()
