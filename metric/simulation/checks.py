@@ -26,7 +26,7 @@ def target_problems(fleet: Fleet, target: Target) -> list[str]:
     if target.figure not in get_args(Figure):
         problems.append(f'figure is "{target.figure}". Choose from {", ".join(get_args(Figure))}.')
     of_availability = target.figure == "availability" or target.subfleet_precision is not None
-    if of_availability and not fleet.size_known:
+    if of_availability and not (fleet.size_known or fleet_problems(fleet)):
         problems.append("Availability needs the size of the fleet. Give the number of assets.")
     if not target.max_failures >= 1000:
         problems.append(f"max_failures is {target.max_failures}. Give at least 1000.")

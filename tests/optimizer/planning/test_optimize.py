@@ -10,6 +10,9 @@ from scipy import stats
 import rotable
 from benchmarks import fleets
 from metric.analysis.evaluate import evaluate
+from optimizer.marginal.stock import choose_stock
+from optimizer.planning.posing import pose
+from optimizer.problem.options import Options
 from rotable.services.examples import example_path
 from tests.cases import depot_and_bases, fleet_of, item, reference
 
@@ -267,7 +270,9 @@ def test_a_site_with_one_asset_does_not_lead_the_search_astray():
     """Its availability is next to nothing in rare scenarios, which must not decide their weight."""
     fleet = rotable.load(fleets.network(107))
     assert 1 in fleet.assets
-    plan = rotable.optimize(fleet, target=0.9, keep_priorities=True)
-    cautious = rotable.optimize(fleet, target=0.9, keep_priorities=True, measure="independent")
-    assert 0.9 <= plan.availability < 0.905
+    plan, cautious = (
+        choose_stock(pose(fleet, Options(target=0.9, measure=measure))[1], fleet)
+        for measure in ("joint", "independent")
+    )
+    assert 0.9 <= plan.evaluation.level < 0.905
     assert plan.cost <= cautious.cost
