@@ -25,7 +25,9 @@ def carried(items: Table, table: Table, names: Names, types: Names, on_asset: Bo
     refuse_repeats(table, first_alike(item, kind), "this type and item")
     inner = (item >= 0) & ~on_asset[np.maximum(item, 0)]
     table.warn(
-        inner, lambda _: "the item has a parent and goes where that goes, so this is not used."
+        inner,
+        "the item has a parent and goes where that goes, so this is not used. If its cause_share "
+        "comes from its rate, give the units in one assembly as its own quantity.",
     )
     used = (item >= 0) & (kind >= 0) & ~inner
 

@@ -18,6 +18,8 @@ _VERSIONS = re.compile(
     re.IGNORECASE,
 )
 """Rows that differ in such a column may be the same units, counted twice."""
+_NOT_SPARES = re.compile(r"(?i)\b(?:on order|reorder|min(?:imum)?|max(?:imum)?|safety|target)\b")
+"""So may rows of which one is a level to hold, or an order."""
 _NO_POSITIONS = re.compile(
     r"plant|werk|site|base|station|supplier|vendor|aircraft|a/c|tail|asset|fleet|type|model",
     re.IGNORECASE,
@@ -111,4 +113,5 @@ def _names_places(column: UserColumn) -> bool:
 
 def _marks_versions(column: UserColumn, rows: list[int]) -> bool:
     dated = any(isinstance(column.values[row], datetime.date) for row in rows)
-    return column.role is None and (dated or bool(_VERSIONS.search(column.header)))
+    targets = any(_NOT_SPARES.search(str(column.values[row])) for row in rows)
+    return column.role is None and (dated or targets or bool(_VERSIONS.search(column.header)))

@@ -137,7 +137,7 @@ class Table:
         for title, found in self._by_sheet(where).items():
             labels = list(dict.fromkeys(filter(None, map(self._label, found[:1000]))))
             shown = series(labels[:_NAMED] + ["others"] * (len(labels) > _NAMED))
-            rows = row_list([self.rows[index] for index in found])
+            rows = row_list(list(dict.fromkeys(self.rows[index] for index in found)))
             self.findings.guess(f"{title}, {rows}{f' ({shown})' * bool(shown)}: {what}")
 
     def _by_sheet(self, where: Bools) -> dict[str, list[int]]:

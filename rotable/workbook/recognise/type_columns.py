@@ -51,6 +51,12 @@ def move_type_columns(
     used = [*columns, *lists]
     names = bind(items, body, vocabulary, Findings()).taken.get("item") if used else None
     if not names:
+        for index, header in enumerate(items.headers if len(types) > 1 else ()):
+            if _tells_types(items, index):
+                findings.guess(
+                    f"{items.grid.name}: {quoted(header)} names no type of Assets, and is ignored. "
+                    "If it says which types carry an item, write them as Assets does."
+                )
         return
     said = series([quoted(items.headers[index]) for index in used[:8]])
     if FITTED.name in layouts and layouts[FITTED.name].length:
@@ -110,13 +116,18 @@ def _ask_for_assets(items: Layout, findings: Findings) -> None:
         text
         for index, (text, found) in columns
         if (found and found.column.name == "asset_types" and _is_filled(items, index))
-        or (not found and _OF_TYPES.fullmatch(key_of(text)) and len({*items.sample(index)}) > 1)
+        or _tells_types(items, index)
     ]
     if headers := counts * (len(counts) > 1) + lists:
         findings.warnings.append(
             f"{items.grid.name}: nothing is taken from {series([quoted(h) for h in headers[:8]])}. "
             "To plan several types, add an Assets sheet with the columns asset_type and assets."
         )
+
+
+def _tells_types(items: Layout, index: int) -> bool:
+    named = not items.matches[index] and _OF_TYPES.fullmatch(key_of(items.headers[index]))
+    return bool(named) and len({*items.sample(index)}) > 1
 
 
 def _is_filled(items: Layout, index: int) -> bool:

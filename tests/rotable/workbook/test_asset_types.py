@@ -145,3 +145,8 @@ def test_an_item_on_no_type_is_pointed_out():
     fitted = [{"asset_type": "A320", "item": "P1", "quantity": 0}]
     fleet = load(mixed(parts(without=["demand_rate"], mtbf=900), Fitted=fitted))
     assert any("no type carries this item" in text for text in fleet.warnings)
+
+
+def test_a_list_of_types_in_other_words_is_pointed_out():
+    fleet = load(mixed(parts(Applicability=["A320-200", "737-800"])))
+    assert any("names no type of Assets" in text for text in fleet.warnings)

@@ -345,3 +345,8 @@ def test_one_position_does_not_lend_its_grace_time_to_another():
 )
 def test_units_fitted_that_are_given_in_another_way(column, words):
     assert said(load(book(parts(3, without=["demand_rate"], mtbf=900, **column))), words)
+
+
+def test_a_level_to_hold_is_not_added_to_the_stock():
+    rows = "P/N | Type | Qty \n P1 | On hand | 2 \n P1 | Min level | 4"
+    assert "already in row 2" in problem(stocked(rows))
