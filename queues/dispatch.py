@@ -9,10 +9,9 @@ from typing import Any, get_args
 import numpy as np
 
 from queues.model.errors import ConvergenceError, MethodError, OverloadedError, QueueError
-from queues.model.queue import Queue
+from queues.model.queue import NEARLY_FULL, Queue
 from queues.model.result import Detail, QueueResult
 from queues.model.spelling import nearest_name
-from queues.numerics.class_moments import NEARLY_FULL
 from queues.sanity import checked
 from queues.zero_rate import empty_shop, with_zero_rate_classes
 

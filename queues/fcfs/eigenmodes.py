@@ -22,9 +22,11 @@ from queues.numerics.states import (
 from queues.runtime.arrays import Floats, Ints
 
 _STEPS = np.arange(16.0)[:, None]
-_GRID = np.sin(np.linspace(0.0, np.pi / 2, 20))
+_GRID = np.sin(np.linspace(0.0, np.pi / 2, 16))
 _LINEAR = 3e-8
 """A change whose square is lost in rounding."""
+_CACHED = 40_000
+"""About the most numbers in an array that stays in the processor's cache."""
 _SPARSE = 400
 """From this many states on, a block of starts or finishes is multiplied as a sparse matrix."""
 _TOLERANCE = 1e-9
@@ -105,7 +107,7 @@ def solve_modes(servers: int, share: Floats, rate: Floats) -> tuple[list[Floats]
             scale = np.abs(level).sum()
             levels, amounts = [level / scale for level in levels], amounts / scale
     free = levels[:0:-1]
-    total = np.concatenate(free).sum() + mass.dot(amounts / (1 - decay))
+    total = float(np.concatenate(free).sum() + mass.dot(amounts / (1 - decay)))
     free, modes = [level / total for level in free], Modes(decay, (shape * (amounts / total)).T)
     _check(start, finish, servers - share.dot(1 / rate), free, modes)
     return free, modes
@@ -169,22 +171,28 @@ def _products(servers: int, factors: Floats) -> Floats:
     """`[state, mode]`: the coefficients of each mode's product of linear forms (equation 4)."""
     modes, classes, _ = factors.shape
     chosen = factors.reshape(-1, classes).take(_turns(servers, classes), 0)
-    shape = np.ones((1, modes))
+    # A last row of zeros stands for a state that does not exist.
+    shape = np.zeros((2, modes))
+    shape[0] = 1.0
     for busy, form in enumerate(np.ascontiguousarray(chosen.transpose(0, 2, 1))):
-        after = np.zeros((state_count(busy + 1, classes), modes))
-        for weight, target in zip(form, _targets(busy, classes), strict=True):
-            after[target] += weight * shape
-        shape = after
-    return shape
+        sources = _with_one_fewer(busy + 1, classes)
+        if sources.size * modes < _CACHED:
+            shape = np.einsum("csm,cm->sm", shape.take(sources, 0), form)
+            continue
+        shape, before = np.zeros((sources.shape[1], modes)), shape[:-1]
+        shape[: len(before)] = form[0] * before
+        for weight, target in zip(form[1:], with_one_more(busy, classes).T[1:], strict=True):
+            shape[target] += weight * before
+    return shape[:-1]
 
 
 @lru_cache(maxsize=2048)
-def _targets(busy: int, classes: int) -> list[Ints | slice]:
-    """By class, the states reached when one more server starts it; as a slice, if they are one."""
-    return [
-        slice(int(rows[0]), int(rows[-1]) + 1) if (np.diff(rows) == 1).all() else rows
-        for rows in with_one_more(busy, classes).T
-    ]
+def _with_one_fewer(busy: int, classes: int) -> Ints:
+    """`[class, state]`: the state without one job of that class, or -1. So too past the last."""
+    target = with_one_more(busy - 1, classes)
+    sources = np.full((classes, state_count(busy, classes) + 1), -1)
+    sources[np.arange(classes), target] = np.arange(len(target))[:, None]
+    return sources
 
 
 @lru_cache(maxsize=32)
@@ -209,10 +217,10 @@ def _log_factorials(servers: int, classes: int) -> Floats:
 
 def _ratios(servers: int, start: Floats, rate: Floats) -> list[Floats]:
     """For 1 to `servers` busy, the matrix from the chances there to those with one fewer."""
-    ratios = [finish_block(1, rate)]
+    ratios, taken = [finish_block(1, rate)], -start
     for busy in range(2, servers + 1):
         size, fewer = ratios[-1].shape
-        leaving = np.ascontiguousarray(ratios[-1] @ _for_products(-start[:fewer, :size]))
+        leaving = np.ascontiguousarray(ratios[-1] @ _for_products(taken[:fewer, :size]))
         diagonal = leaving.ravel()[:: size + 1]
         diagonal.fill(0.0)
         np.subtract(1.0, leaving.dot(ones(size)), diagonal)

@@ -60,7 +60,7 @@ def exact_fcfs(queue: Queue, detail: Detail = "full") -> QueueResult:
         class_distribution=by_class,
         joint=joint,
         ranks=(RankResult(np.arange(queue.classes), total),),
-        waiting_time=waiting_time(states.tail, pace),
+        waiting_time=waiting_time(states.tail, states.tail_moments, pace),
     )
 
 

@@ -105,9 +105,12 @@ class FcfsStates:
         )
 
 
-def waiting_time(tail: Modes | _Geometric, pace: float) -> WaitingTime:
-    """At `pace` arrivals per unit of time. A job's wait is when those behind it arrived."""
-    chance, mean, pairs = tail.tail_moments(2).sum(axis=1).tolist()
+def waiting_time(tail: Modes | _Geometric, moments: Floats, pace: float) -> WaitingTime:
+    """From the tail's `moments`, at `pace` arrivals per unit of time.
+
+    A job's wait is when those behind it arrived.
+    """
+    chance, mean, pairs = moments.sum(axis=1).tolist()
 
     def exceeds(time: float) -> float:
         return min(max(tail.wait_exceeds(time * pace), 0.0), 1.0) if time >= 0 else 1.0

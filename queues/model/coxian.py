@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from queues.model.errors import QueueError
 
@@ -63,6 +64,7 @@ class Coxian:
         if problems:
             raise QueueError("\n".join(problems))
 
+    @cached_property
     def _moments(self) -> tuple[float, float, float]:
         """The first three moments, built up from the last phase."""
         first = second = third = 0.0
@@ -74,15 +76,15 @@ class Coxian:
 
     @property
     def mean(self) -> float:
-        return self._moments()[0]
+        return self._moments[0]
 
     @property
     def scv(self) -> float:
         """The squared coefficient of variation."""
-        first, second, _ = self._moments()
+        first, second, _ = self._moments
         return second / first**2 - 1
 
     @property
     def skewness(self) -> float:
-        first, second, third = self._moments()
+        first, second, third = self._moments
         return float((third - 3 * first * second + 2 * first**3) / (second - first**2) ** 1.5)

@@ -13,10 +13,13 @@ from queues.model.coxian import Coxian
 from queues.model.errors import QueueError
 from queues.runtime.arrays import Floats, Ints
 
-__all__ = ["DISCIPLINES", "Coxian", "Discipline", "Queue"]
+__all__ = ["DISCIPLINES", "NEARLY_FULL", "Coxian", "Discipline", "Queue"]
 
 Discipline = Literal["fcfs", "preemptive", "non-preemptive"]
 DISCIPLINES: tuple[Discipline, ...] = ("fcfs", "preemptive", "non-preemptive")
+
+NEARLY_FULL = 0.999 + 1e-9
+"""Past this load, a shop that a method cannot solve is called as good as overloaded."""
 
 _PER_CLASS = ("arrival_rate", "mean_time", "priority", "scv", "skewness")
 

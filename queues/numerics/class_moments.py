@@ -10,9 +10,6 @@ from queues.model.result import QueueResult
 from queues.numerics.phase_type import PhaseType, exponential, repair_time
 from queues.runtime.arrays import Floats
 
-NEARLY_FULL = 0.999 + 1e-9
-"""Past this load, a shop that a method cannot solve is called as good as overloaded."""
-
 
 def require_poisson(queue: Queue) -> None:
     if not queue.poisson:

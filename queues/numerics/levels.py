@@ -78,13 +78,14 @@ def spread_out(
             chances, log_scale = (chances / size, math.log(size)) if size else (chances, -math.inf)
         shapes.append(chances)
         log_size.append(log_size[-1] + log_scale)
-    sizes = np.exp(np.array(log_size) - max(log_size))
-    totals = sizes * [total_chance(shape, mass) for shape in shapes]
-    total = float(totals.sum())
-    if not (totals / total > -_NEGLIGIBLE).all():
+    largest = max(log_size)
+    sizes = [math.exp(log - largest) for log in log_size]
+    totals = [size * total_chance(shape, mass) for size, shape in zip(sizes, shapes, strict=True)]
+    total = sum(totals)
+    if not (total and all(part / total > -_NEGLIGIBLE for part in totals)):
         raise ConvergenceError("The queue's level probabilities came out negative.")
-    sizes /= total
-    return [size * shape for size, shape in zip(sizes, shapes, strict=True)], float(sizes[0])
+    levels = [size / total * shape for size, shape in zip(sizes, shapes, strict=True)]
+    return levels, sizes[0] / total
 
 
 def stationary_vector(generator: Floats, mass: Floats | None = None) -> Floats:
@@ -106,7 +107,7 @@ def phase_mass(mass: Floats | None, phases: int) -> Floats:
 
 
 def total_chance(chances: Floats, mass: Floats | None) -> float:
-    return float(chances.dot(phase_mass(mass, len(chances))))
+    return float(chances.dot(ones(len(chances)) if mass is None else mass[: len(chances)]))
 
 
 def outflow(local: Floats, leaving: Floats, mass: Floats | None) -> Floats:

@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 
 from queues.model.errors import MethodError
 from queues.model.queue import Coxian, Queue
+from queues.numerics.linear import solved
 from queues.runtime.arrays import Floats
 
 MAX_PHASES = 50
@@ -42,7 +43,7 @@ class PhaseType:
         """The first `count` raw moments."""
         moments, weights = np.empty(count), self.start
         for order in range(1, count + 1):
-            weights = order * np.linalg.solve(-self.generator.T, weights)
+            weights = order * solved(-self.generator.T, weights)
             moments[order - 1] = weights.sum()
         return moments
 

@@ -38,10 +38,12 @@ def multinomial(shares: Sequence[float] | Floats, shape: Sequence[int]) -> Float
 
 def binomial(size: int, share: float) -> Floats:
     """`[kept, count]`, both below `size`: the chance that `kept` of `count` jobs are kept."""
-    kept, lost = np.nonzero(np.add.outer(np.arange(size), np.arange(size)) < size)
-    chances = np.zeros((size, size))
-    chances[kept, kept + lost] = multinomial([share, max(1 - share, 0.0)], (size, size))[kept, lost]
-    return chances
+    counts = np.arange(size)
+    logs, lost = scipy.special.gammaln(counts + 1.0), counts - counts[:, None]
+    kept_logs, lost_logs = (scipy.special.xlogy(counts, p) for p in (share, max(1 - share, 0.0)))
+    # A negative number lost reads the infinite entries at the end.
+    lost_logs = np.concatenate([lost_logs - logs, np.full(size, -np.inf)])
+    return np.asarray(np.exp(logs + (kept_logs - logs)[:, None] + lost_logs.take(lost)))
 
 
 def thinned(table: Floats, share: float) -> Floats:

@@ -120,7 +120,7 @@ def _result(
         distribution=total,
         class_distribution=by_class,
         ranks=(RankResult(np.arange(queue.classes), total),),
-        waiting_time=waiting_time(modes, pace),
+        waiting_time=waiting_time(modes, modes.tail_moments(2), pace),
         warnings=tuple(warnings),
     )
 

@@ -26,8 +26,10 @@ class _Blocks(NamedTuple):
     Only the number of servers in the first phase differs, so `finish` and `moves` leave those out.
     """
 
+    sizes: list[int]
+    """Of each level, from the one below the first."""
     later: Floats
-    """`[phase, 1]`: the number of servers past the first phase."""
+    """By phase, the number of servers past the first phase."""
     finish: Floats
     moves: Floats
     first_moves: Floats
@@ -114,7 +116,8 @@ class Shop:
             busy - 1, service.generator[0]
         )
         return _Blocks(
-            later.repeat(len(each))[:, None].astype(float),
+            [0, *map(self.size, range(busy + 2))],
+            later.repeat(len(each)).astype(float),
             _kron(finish_block(busy, exit_rate), each),
             _kron(move_block(busy, generator), each),
             _kron(first_moves, each),
@@ -132,23 +135,23 @@ class Shop:
 
     def level(self, count: int, pace: float = 1.0, full: bool = False) -> Level:
         """Rates out of a level, with arrivals at `pace` times `gap`'s and lost if it is `full`."""
-        blocks, size = self._blocks, self.size(count)
+        blocks = self._blocks
         if count > self.queue.servers:
-            down, moves, up = self._queueing
+            (down, local, up), size = self._queueing, len(blocks.moves)
         else:
-            first, fewer = count - blocks.later[:size], self.size(count - 1) if count else 0
+            fewer, size, more = blocks.sizes[count : count + 3]
+            first = count - blocks.later[:size]
             down = blocks.finish[:size, :fewer].copy()
-            down.ravel()[: fewer**2 : fewer + 1] = first[:fewer, 0] * self.service.exit[0]
-            moves = blocks.moves[:size, :size] + first * blocks.first_moves[:size, :size]
-            up = blocks.start[:size, : self.size(count + 1)]
-            if count == self.queue.servers:
-                up = self._queueing.up
+            down.ravel()[: fewer**2 : fewer + 1] = first[:fewer] * self.service.exit[0]
+            local = first[:, None] * blocks.first_moves[:size, :size]
+            local += blocks.moves[:size, :size]
+            up = self._queueing.up if count == self.queue.servers else blocks.start[:size, :more]
         clock = blocks.clock[:size, :size]
         if full:
             clock = clock + _kron(identity(size // self.gap.phases), self._renewal)
         if pace != 1:
             clock, up = pace * clock, pace * up
-        return Level(down, moves + clock, up)
+        return Level(down, local + clock, up)
 
     def arriving(self, chances: Floats) -> Floats:
         """The rate of arrivals in each server state of a level, at full pace."""

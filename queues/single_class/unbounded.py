@@ -32,14 +32,15 @@ def matrix_geometric(shop: Shop, detail: Detail) -> QueueResult:
     ratios, back = reduce_from_below(shop.level, servers)
     levels, _ = levels_from_top(stationary_vector(level.local + returns + back), ratios)
     delayed = shop.arriving(levels[-1])
-    all_delayed = delayed @ inverse(identity(len(ratio)) - ratio)
+    summed = inverse(identity(len(ratio)) - ratio)
+    all_delayed = delayed.dot(summed)
     total = 1 + float(all_delayed @ time_above)
     if not 1 <= total < np.inf:
         raise ConvergenceError("The queue's probabilities do not add up: it is too near overload.")
 
     rate = 1 / gap.mean
-    readout = np.column_stack([time_above * rate, ratio.sum(axis=1) * rate])
-    tail = Stationary([], delayed / (total * rate), ratio).terms(readout)
+    readout = rate * np.array([time_above, ratio.sum(axis=1)]).T
+    tail = Stationary([], delayed / (total * rate), ratio, known_sum=summed).terms(readout)
     firsts = list(accumulate((len(level) // gap.phases for level in levels[:-1]), initial=0))
     by_clock = np.add.reduceat(np.concatenate(levels).reshape(-1, gap.phases), firsts)
     head = by_clock.dot(np.array([np.ones(gap.phases), gap.exit]).T / total)

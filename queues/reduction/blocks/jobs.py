@@ -69,11 +69,11 @@ class Jobs:
         rate, time, scv = (value[members] for value in values)
         return Jobs(rate, time, scv, self.shape[members], self.shapes)
 
-    @property
+    @cached_property
     def exponential(self) -> bool:
-        return bool((self.scv == 1).all()) and not len(self._shapes_used)
+        return not np.count_nonzero(self.scv != 1) and not len(self._shapes_used)
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """The mean time left in work over the mean repair time: 1 for one exponential."""
         return float(self.share @ self.residual * self.rate.sum() / self.load.sum())
@@ -112,9 +112,9 @@ class Jobs:
         """`[class, point]`: the Laplace transform of the chance that a job in work lasts past t."""
         x = self.time[:, None] * points
         value = 1 / (1 + x)
-        if (regular := self.scv < 1).any():
+        if np.count_nonzero(regular := self.scv < 1):
             value[regular] = _gamma_transform(x[regular], self.scv[regular, None])
-        if (erratic := self.scv > 1).any():
+        if np.count_nonzero(erratic := self.scv > 1):
             scv, y = self.scv[erratic, None], x[erratic]
             both, product = 2 * (1 + scv) / 3, (1 + scv) / 6
             value[erratic] = ((1 + scv) / 2 + product * y) / (1 + both * y + product * y**2)

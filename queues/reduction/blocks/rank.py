@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from queues.model.errors import ConvergenceError, MethodError
-from queues.model.queue import Queue
+from queues.model.queue import NEARLY_FULL, Queue
 from queues.model.result import Detail, QueueResult, RankResult
-from queues.numerics.class_moments import NEARLY_FULL, moment_result, require_poisson
+from queues.numerics.class_moments import moment_result, require_poisson
 from queues.numerics.geometric import check_length
 from queues.numerics.linear import joined
 from queues.numerics.states import state_count

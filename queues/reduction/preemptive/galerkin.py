@@ -39,6 +39,8 @@ class Basis:
     powers: Callable[[Ints, Ints], Floats]
     coefficients: Floats
     """The functions are `powers(high, low) @ coefficients`."""
+    own_powers: Floats
+    """`powers` at `points`."""
 
     @cached_property
     def weighted(self) -> Floats:
@@ -55,11 +57,13 @@ def flow(
     block = np.zeros((len(source.term), len(target.term)))
     used = slice(None) if where is None else where.nonzero()[0]
     high, low, chances = source.points.high[used], source.points.low[used], source.chances[used].T
-    powers = {}
+    powers = {(0, 0): source.own_powers[used]} if source is target else {}
     for event in events:
+        if not np.count_nonzero(event.block):
+            continue
         if (step := event[:2]) not in powers:
             powers[step] = target.powers(high + event.high, low + event.low)
-        rates = (chances * event.factor[used]).dot(powers[step]).dot(target.coefficients)
+        rates = chances.dot(event.factor[used, None] * powers[step]).dot(target.coefficients)
         rates *= event.block.take(target.term, 1).take(source.term, 0)
         block += rates
     return block
@@ -96,7 +100,7 @@ def full_basis(transitions: Transitions, expansion: Expansion) -> Basis:
     points = Points(high, servers - high, _binomial(servers, high, p))
     chances = (points.weight * transitions.ways(points, named)).T * found
     cost = transitions.cost[term] + COUNT_COST * degree
-    return Basis(points, term, degree, cost, chances, values, np.eye(len(term)))
+    return Basis(points, term, degree, cost, chances, values, identity(len(term)), found)
 
 
 def polynomial_basis(transitions: Transitions, points: Points, limit: int) -> Basis:
@@ -122,7 +126,7 @@ def polynomial_basis(transitions: Transitions, points: Points, limit: int) -> Ba
     term, power = np.nonzero((cost <= limit) & coefficients[pattern].any(axis=2))
     chosen = coefficients[pattern[term], power].T
     chances = weights[pattern[term]].T * (table @ chosen)
-    return Basis(points, term, power, cost[term, power], chances, powers, chosen)
+    return Basis(points, term, power, cost[term, power], chances, powers, chosen, table)
 
 
 def rough_points(transitions: Transitions) -> tuple[Points, Points]:
