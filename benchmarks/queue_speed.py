@@ -106,12 +106,17 @@ def cases():
     """Each shop's name, queue, method and detail, and most-queue's solve if it has one."""
     for name, queue, theirs in comparisons():
         yield name, queue, "auto", "full", theirs
+    for times in ([1.0, 5.0], [1.0, 4.0, 12.0]):
+        yield f"M/H{len(times)}/15", shop(15, LOAD, times, discipline="fcfs"), "auto", "full", None
     for discipline in ("preemptive", "non-preemptive"):
         for servers, times in ((9, [1, 2]), (15, [1, 2]), (8, [1, 2, 4]), (15, [1, 2, 4])):
             queue = shop(servers, LOAD, times, [1, 2, 2][: len(times)], discipline)
             if (servers, discipline) != (9, "preemptive"):
                 name = f"{len(times)} {discipline} classes, {servers} servers"
                 yield name, queue, "auto", "full", None
+        for servers in (8, 15):
+            queue = shop(servers, LOAD, [1, 2, 4], [1, 2, 3], discipline)
+            yield f"3 {discipline} ranks, {servers} servers", queue, "auto", "full", None
     engine_shops = {queue.discipline: queue for queue, _ in reference("engine-shop-queues")[::-1]}
     large = {f"engine shop, 23 classes, {name}": queue for name, queue in engine_shops.items()}
     for servers, classes, ranks in ((1, 20, 2), (14, 500, 2), (14, 500, 3), (500, 2000, 2)):
@@ -145,7 +150,7 @@ def main(other=None):
                 for found, width in zip(others, (8, 12), strict=True)
             )
             differ = max((abs(found[2] / mean - 1) for found in others if found), default=0)
-            print(f"{name:42}{used:>9}{1000 * seconds:8.1f}{cells}{differ:14.0e}", flush=True)
+            print(f"{name:42}{used:>9}{1000 * seconds:8.2f}{cells}{differ:14.0e}", flush=True)
 
 
 if __name__ == "__main__":

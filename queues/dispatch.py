@@ -33,6 +33,7 @@ _HOMES = {
     "simulation": "simulation",
 }
 METHODS = ("auto", *_HOMES)
+_DETAILS = get_args(Detail)
 _WITHOUT_JOINT = {"quadrature", "workload", "mean-value"}
 
 _EXACT_SECONDS = 1.0
@@ -134,8 +135,8 @@ def _check_request(queue: Queue, method: str, detail: Detail, seed: int) -> None
         near = nearest_name(str(method), METHODS, cutoff=0.6)
         hint = f"Did you mean {near}? " if near else ""
         raise QueueError(f'There is no method "{method}". {hint}Choose from {", ".join(METHODS)}.')
-    if detail not in get_args(Detail):
-        raise QueueError(f"detail is {detail!r}. Choose from {', '.join(get_args(Detail))}.")
+    if detail not in _DETAILS:
+        raise QueueError(f"detail is {detail!r}. Choose from {', '.join(_DETAILS)}.")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise QueueError(f"seed is {seed!r}. Give a whole number, 0 or more.")
     if detail == "joint" and queue.classes > _MOST_AXES:

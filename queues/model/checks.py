@@ -92,7 +92,9 @@ def class_problems(shop: Mapping[str, Any]) -> list[str]:
         flag(beyond, "mean_time", extreme)
         whole &= (rank >= 1) & (rank <= _LARGEST_COUNT)
         flag(~whole, "priority", "Give a whole number; 1 goes first.")
-    if np.count_nonzero(np.isnan(skewness)) < len(skewness):
+    # A Coxian's own skewness is always possible, and any other conflicts with it.
+    coxians = all(isinstance(time, Coxian) for time in shop["service"] or [None])
+    if not coxians and np.count_nonzero(np.isnan(skewness)) < len(skewness):
         flag((scv == 0) & (np.abs(skewness) > 0), "skewness", "A fixed time has none: drop it.")
         # Cauchy–Schwarz: a positive time has E[T] E[T³] > E[T²]².
         spread = np.sqrt(np.where((scv > 0) & (scv < np.inf), scv, np.nan))

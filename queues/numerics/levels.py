@@ -113,12 +113,12 @@ def total_chance(chances: Floats, mass: Floats | None) -> float:
 def outflow(local: Floats, leaving: Floats, mass: Floats | None) -> Floats:
     """Minus `local`, mended so that each row, with that of `leaving`, loses no probability."""
     rates, size = np.negative(local, order="C"), len(local)
-    lost, weights = leaving.dot(phase_mass(mass, leaving.shape[1])), phase_mass(mass, size)
     if mass is None:
         diagonal = rates.ravel()[:: size + 1]
         diagonal.fill(0.0)
-        np.subtract(lost, rates.dot(weights), diagonal)
+        np.subtract(leaving.dot(ones(leaving.shape[1])), rates.dot(ones(size)), diagonal)
         return rates
+    lost, weights = leaving.dot(mass[: leaving.shape[1]]), mass[:size]
     # A row that carries no probability has no diagonal to mend, so it uses the first column.
     if np.count_nonzero(weights) == 1:
         rates[:, 0] = lost

@@ -54,7 +54,7 @@ def dominant_inverse(matrix: Floats) -> Floats:
     inverted by halves, in matrix products.
     """
     if len(matrix) <= _DIRECT:
-        return inverse(matrix.T).T
+        return _solved_directly(matrix.T, _small_identity(len(matrix)).T).T
     half = len(matrix) // 2
     first = dominant_inverse(matrix[:half, :half])
     right, left = first @ matrix[:half, half:], matrix[half:, :half] @ first

@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dposv
 
 from queues.runtime.arrays import Floats
 
-_MEMORY, _MOST_STEPS = 12, 120
+_MEMORY, _MOST_STEPS = 14, 120
 _RIDGE = 1e-13
 
 

@@ -86,8 +86,7 @@ def solve_passage(
     """
     tolerance = _STEP * min(max((_SENSITIVE / longest) ** 2, 1.0), 100.0)
     equation = _Equation(rank, arrival_rate, later_rate, better, tolerance)
-    landing = np.full(rank.down.shape, 1 / len(rank.landing))
-    landing, through, onward, first_sojourn = equation.solve(np.ones(()), landing)
+    landing, through, onward, first_sojourn = equation.solve(np.ones(()))
     # The returns from above change only the landing columns (Woodbury's identity).
     again = first_sojourn.dot(equation.returning(landing, onward))
     visits = solved(identity(len(rank.landing)) - again[rank.landing], first_sojourn[rank.landing])
@@ -132,8 +131,8 @@ class _Equation:
             own = [row @ mass[j : j + length] for j, row in enumerate(self.split)]
             self.split = self.split[: max(len(trimmed(np.array(own), SERIES_TAIL / 10)), 2)]
 
-    def solve(self, y: Matrices, passage: Matrices) -> tuple[Matrices, ...]:
-        """G, from a first guess at it; the values of `through` and `onward`; and N of `_step`."""
+    def solve(self, y: Matrices, guess: Matrices | None = None) -> tuple[Matrices, ...]:
+        """G, from any `guess` at it; the values of `through` and `onward`; and N of `_step`."""
         rank, size = self.rank, len(self.rank.local)
         through = np.zeros((*y.shape, size, size), dtype=y.dtype)
         if len(self.entry):
@@ -145,7 +144,11 @@ class _Equation:
         direct = sojourn @ rank.down
         if len(self.entry):
             series = MatrixSeries.of(jumps[..., 1:, :, :])
-            passage = self._iterate(sojourn, direct, series, passage)
+            if guess is None:
+                # Where the queue would land if no job joined it.
+                guess = np.maximum(direct, 1e-300)
+                guess /= guess.sum(axis=1, keepdims=True)
+            passage = self._iterate(sojourn, direct, series, guess)
             onward = series.remainders(passage.take(self.entry, -2), passage.take(rank.landing, -2))
         else:
             passage = self._first_rank(sojourn, direct)

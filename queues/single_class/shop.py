@@ -21,19 +21,18 @@ _NEGLIGIBLE_LOG = -60.0
 
 
 class _Blocks(NamedTuple):
-    """Rates with the most servers busy. Those of a lower level are their leading corners.
+    """The rates of each level up to the servers are leading corners of these.
 
-    Only the number of servers in the first phase differs, so `finish` and `moves` leave those out.
+    Only the number in the first phase differs between levels, so the rates of finishes and of moves
+    are a fixed part, plus the count of jobs times a part `each`.
     """
 
     sizes: list[int]
     """Of each level, from the one below the first."""
-    later: Floats
-    """By phase, the number of servers past the first phase."""
     finish: Floats
+    finish_each: Floats
     moves: Floats
-    first_moves: Floats
-    """For each server in the first phase."""
+    moves_each: Floats
     clock: Floats
     start: Floats
 
@@ -106,22 +105,21 @@ class Shop:
 
     @cached_property
     def _blocks(self) -> _Blocks:
-        service, each = self.service, identity(self.gap.phases)
+        service, clocks = self.service, identity(self.gap.phases)
         busy = min(self.queue.servers, self.queue.limit or self.queue.servers)
-        later = server_states(busy, service.phases)[:, 1:].sum(axis=1)
+        later = server_states(busy, service.phases)[:, 1:].sum(axis=1, keepdims=True)
+        fewer, same = state_count(busy - 1, service.phases), identity(len(later))
+        finish_each, moves_each = service.exit[0] * same[:, :fewer], np.zeros(same.shape)
+        moves_each[:fewer] = start_block(busy - 1, service.generator[0])
         generator, exit_rate = service.generator.copy(), service.exit.copy()
         generator[0] = exit_rate[0] = 0.0
-        first_moves = np.zeros((len(later),) * 2)
-        first_moves[: state_count(busy - 1, service.phases)] = start_block(
-            busy - 1, service.generator[0]
-        )
         return _Blocks(
             [0, *map(self.size, range(busy + 2))],
-            later.repeat(len(each)).astype(float),
-            _kron(finish_block(busy, exit_rate), each),
-            _kron(move_block(busy, generator), each),
-            _kron(first_moves, each),
-            _kron(identity(len(later)), self.gap.generator),
+            _kron(finish_block(busy, exit_rate) - later * finish_each, clocks),
+            _kron(finish_each, clocks),
+            _kron(move_block(busy, generator) - later * moves_each, clocks),
+            _kron(moves_each, clocks),
+            _kron(same, self.gap.generator),
             _kron(start_block(busy - 1, service.start), self._renewal),
         )
 
@@ -135,17 +133,16 @@ class Shop:
 
     def level(self, count: int, pace: float = 1.0, full: bool = False) -> Level:
         """Rates out of a level, with arrivals at `pace` times `gap`'s and lost if it is `full`."""
-        blocks = self._blocks
-        if count > self.queue.servers:
-            (down, local, up), size = self._queueing, len(blocks.moves)
+        blocks, servers = self._blocks, self.queue.servers
+        if count >= servers:
+            (down, local, up), size = self._queueing, len(blocks.clock)
         else:
-            fewer, size, more = blocks.sizes[count : count + 3]
-            first = count - blocks.later[:size]
-            down = blocks.finish[:size, :fewer].copy()
-            down.ravel()[: fewer**2 : fewer + 1] = first[:fewer] * self.service.exit[0]
-            local = first[:, None] * blocks.first_moves[:size, :size]
-            local += blocks.moves[:size, :size]
-            up = self._queueing.up if count == self.queue.servers else blocks.start[:size, :more]
+            size, more = blocks.sizes[count + 1 : count + 3]
+            local = blocks.moves[:size, :size] + float(count) * blocks.moves_each[:size, :size]
+            up = blocks.start[:size, :more]
+        if count <= servers:
+            fewer = blocks.sizes[count]
+            down = blocks.finish[:size, :fewer] + float(count) * blocks.finish_each[:size, :fewer]
         clock = blocks.clock[:size, :size]
         if full:
             clock = clock + _kron(identity(size // self.gap.phases), self._renewal)
@@ -232,5 +229,11 @@ def _transform(time: PhaseType, point: float) -> float:
 
 def _kron(outer: Floats, inner: Floats) -> Floats:
     """As `np.kron` for a square `inner`, whose overhead would be most of a small solve."""
-    product = outer[:, None, :, None] * inner[:, None, :]
-    return product.reshape(len(outer) * len(inner), -1)
+    # One entry of `inner` at a time: NumPy is slow on short innermost axes.
+    size = len(inner)
+    product = np.zeros((len(outer) * size, outer.shape[1] * size))
+    for row, entries in enumerate(inner.tolist()):
+        for column, entry in enumerate(entries):
+            if entry:
+                product[row::size, column::size] = outer * entry
+    return product
