@@ -59,7 +59,8 @@ def main(other, *jobs):
             ratios, dearer = zip(*rows, strict=True)
             print(
                 f"{len(rows)} by {basis}: {median(ratios):.1f} times as fast by the median, "
-                f"{min(ratios):.1f} at least; {mean(dearer):+.2%} dearer, {max(dearer):+.2%} at most"
+                f"{min(ratios):.1f} at least; {mean(dearer):+.2%} dearer, "
+                f"{max(dearer):+.2%} at most"
             )
 
 

@@ -17,7 +17,7 @@ ENDLESS = 2**60
 _MOST_IN_BURSTS = 400
 """Among more backorders than this, bursts hardly show, and splitting them would be slow."""
 LONG = 1_000
-"""A pipeline that is never shorter than this is near normal, so a coarse model takes its moments."""
+"""A pipeline never shorter than this is near normal, so a coarse model takes its moments."""
 
 STATISTICS = 4
 MEAN, SQUARE, EBO, STOCKOUT = range(STATISTICS)

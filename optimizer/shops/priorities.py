@@ -103,9 +103,7 @@ class _Rankings:
 
         def near(cut: int) -> list[int]:
             found = np.searchsorted(share, share[cut] + _SHIFTS).tolist()
-            return sorted(
-                {min(max(at, 0), len(order)) for at in [*found, cut - 1, cut + 1]}
-            )
+            return sorted({min(max(at, 0), len(order)) for at in [*found, cut - 1, cut + 1]})
 
         enough = 0 if self._trials.small else NO_GAIN * self._trials.stake
         least, cuts = cheapest([[0]])[0], list[int]()
