@@ -38,7 +38,7 @@ class LocalPipelines:
         for nodes, group in groups:
             chance = group.chance if isinstance(group, JointCounts) else group.probability
             count[nodes] = max(chance.shape)
-        mean = self._on_the_way + in_shop
+        mean = self._mean = self._on_the_way + in_shop
         self._excess = self._excess_variance(mean)
         exact, start = exact_pipelines(network), starts(count)
         self.components = Components(
@@ -77,7 +77,9 @@ class LocalPipelines:
         at = components.start[nodes, None] + np.arange(mean.shape[1])
         moving = self._on_the_way[nodes, None]
         components.mean[at] = mean + moving
-        components.variance[at] = variance + moving + self._excess[nodes, None]
+        # A calm scenario has its share of the excess: a count with no mean has no variance.
+        share = np.minimum((mean + moving) / (self._mean[nodes, None] + 1e-300), 1)
+        components.variance[at] = variance + moving + share * self._excess[nodes, None]
 
     def changed(self, ranks: Iterable[tuple[Ints, Congestion]]) -> Components:
         """With other counts in the same scenarios, for some ranks and their nodes."""

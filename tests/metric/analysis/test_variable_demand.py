@@ -99,3 +99,12 @@ def test_elsewhere_the_guide_gets_most_of_the_effect(demand, layout):
 )
 def test_only_a_queue_or_a_network_is_simulated(more, basis):
     assert rotable.evaluate(fleet_of(item(0.1, 5, vmr=2, stock=4), **more)).basis == basis
+
+
+def test_bursts_add_no_variance_to_a_scenario_in_which_a_rank_is_empty():
+    first = item(0.116, 7.4, repair_scv=0, vmr=2, priority=1, stock=2)
+    rest = [(0.217, 9.2, 1, 1.5), (0.53, 2, 0, 2), (0.08, 6.3, 0.5, 3)]
+    rest = [item(r, t, repair_scv=scv, vmr=vmr, priority=2, stock=3) for r, t, scv, vmr in rest]
+    fleet = fleet_of(first, *rest, assets=8, servers=5, discipline="non-preemptive")
+    truth = simulate(fleet, seed=1, precision=0.01)
+    assert evaluate(fleet).item_backorders[0] == pytest.approx(truth.item_backorders[0], rel=0.3)
