@@ -109,7 +109,13 @@ class Model:
 
     def _mix(self, components: Components, weight: Floats) -> Distributions:
         local = new_distributions(self.graph)
-        propagation.mix(self.graph, components, weight, local, self.work())
+        each(
+            lambda trees: propagation.mix(
+                self.graph, components, weight, local, trees, self.work()
+            ),
+            tasks(self.network),
+            self.network.size,
+        )
         return local
 
     def batched_ranks(self, awaiting: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:

@@ -1,7 +1,9 @@
 """What a group of nodes affects: the nodes below them, and those nodes' terms and rows."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from metric.ragged import runs
 from queues.runtime.arrays import Floats, Ints
 
 _KEPT_UP_TO = 5_000
-"""Nodes. A larger network tries few rankings, and would fill the memory with them."""
+"""Nodes. A larger network would fill the memory, so it keeps only what some model still uses."""
+_in_use: WeakValueDictionary[Hashable, "Reach"] = WeakValueDictionary()
 
 
 class OwnTerms(NamedTuple):
@@ -38,7 +41,8 @@ class Reach:
 
     def __init__(self, network: SupplyGraph, rows: Rows, members: Ints) -> None:
         self.members, self._downstream = members, network.downstream
-        self.nodes: Ints = np.unique(self._below()[1]).astype(np.int64)
+        below = np.sort(self._below()[1]).astype(np.int64)
+        self.nodes: Ints = below[_changes(below)]
         self.tree_start: Ints = np.append(_changes(network.tree[self.nodes]), len(self.nodes))
         """The places in `nodes` at which an indenture tree starts."""
         self.term_node, self.terms = runs(rows.term_start, self.nodes)
@@ -87,9 +91,5 @@ def _changes(values: Ints) -> Ints:
 
 def reach_of(network: SupplyGraph, rows: Rows, members: Ints) -> Reach:
     """Kept, because a search changes few of the shops at a time."""
-    if network.size > _KEPT_UP_TO:
-        return Reach(network, rows, members)
-    if (key := (rows, members.tobytes())) not in network.memo:
-        network.memo[key] = Reach(network, rows, members)
-    reach: Reach = network.memo[key]
-    return reach
+    kept, key = network.memo if network.size <= _KEPT_UP_TO else _in_use, (rows, members.tobytes())
+    return kept.get(key) or kept.setdefault(key, Reach(network, rows, members))

@@ -96,13 +96,13 @@ def lay_out(
 
 def _longest(network: SupplyGraph, graph: Graph, components: Components, weight: Floats) -> Ints:
     local, shape = new_distributions(graph), (WORK_ROWS, work_width(graph))
-    mix(graph, components, weight, local, np.empty(shape))
     pipes, no_stock = tree_distributions(graph, network), np.zeros(network.size, dtype=np.int64)
     unwanted = np.empty(0), np.empty((network.size, 0))
 
     def fill(trees: Ints) -> None:
         mine = pipes._replace(chance=np.empty_like(pipes.chance))
-        propagate(graph, local, mine, no_stock, trees, *unwanted, np.empty(shape))
+        mix(graph, components, weight, local, trees, work := np.empty(shape))
+        propagate(graph, local, mine, no_stock, trees, *unwanted, work)
 
     each(fill, tasks(network), network.size)
     return pipes.low + pipes.size

@@ -37,11 +37,16 @@ class Scratch(NamedTuple):
 
 @lean_kernel
 def mix(
-    graph: Graph, components: Components, weight: Floats, local: Distributions, work: Floats
+    graph: Graph,
+    components: Components,
+    weight: Floats,
+    local: Distributions,
+    trees: Ints,
+    work: Floats,
 ) -> None:
-    """Set every node's local pipeline to the mixture of its components. They are packed close."""
-    used = 0
-    for node in range(len(graph.nodes)):
+    """Set some trees' local pipelines to the mixtures of their components, packed close."""
+    used = graph.slot[trees[0]]
+    for node in range(trees[0], trees[-1]):
         local.start[node] = used
         cells = room(graph, local, node)
         exact = components.exact[components.exact_start[node] : components.exact_start[node + 1]]

@@ -83,7 +83,7 @@ def relax(model: Model) -> Relaxation | None:
     tied, scale, allowance = slack.totals()
     if not (scale > 0).all():
         return None
-    propagation.mix(model.graph, shortest, weight, local, model.work())
+    propagation.mix(model.graph, shortest, weight, local, model.network.tree_start, model.work())
     return Relaxation(local, rows.base + rows.total(allowance), tied, scale)
 
 
