@@ -21,6 +21,7 @@ from optimizer.problem.options import Options
 NEW = (operations.variable_demand, operations.mixed_fleet, operations.mixed_rules)
 KINDS = plan_accuracy.KINDS | {make.__name__: make for make in NEW}
 _TRUTH = {"precision": 0.001, "subfleet_precision": 0.005, "max_failures": 40_000_000}
+_LONG = {"precision": 0.002, "max_failures": 400_000_000}
 
 
 def main(kind, cases=30, first=300):
@@ -33,6 +34,8 @@ def main(kind, cases=30, first=300):
             plan = optimize(fleet, Options(), compare=False)
         promise, seconds = plan.figures, time.process_time() - start
         truth = simulate(plan.fleet, seed=seed, **_TRUTH)
+        if truth.half_width > _LONG["precision"]:
+            truth = simulate(plan.fleet, seed=seed, **_LONG)
         asked = floors(fleet)
         short = np.array([floor.least for floor in asked]) - reached(fleet, asked, truth)
         apart = np.nanmax(np.abs(promise.subfleet_availability - truth.subfleet_availability))

@@ -23,10 +23,16 @@ _FCFS_TIME = 0.25
 
 
 def optimize(
-    fleet: Fleet, options: Options, progress: Progress = silent, *, compare: bool = True
+    fleet: Fleet,
+    options: Options,
+    progress: Progress = silent,
+    *,
+    compare: bool = True,
+    promised: bool = True,
 ) -> PlanSearchResult:
     """Without `compare`, no plan or bound is worked out just to be set beside this one.
 
+    A plan whose figures are not `promised` to anyone gets no long simulation.
     Raises InputError for an overloaded shop, and UnreachableError for a goal out of reach.
     """
     options = options.for_fleet(fleet)
@@ -38,8 +44,10 @@ def optimize(
     if options.servers:
         reasons = reasons_to_simulate(found.solution.fleet, problem.shops)
     # Only the analysis defines the other measures, so simulation cannot settle a goal on one.
-    conclude = _by_simulation if reasons and options.measure == "joint" else _by_analysis
-    found = conclude(fleet, found, part_of(progress, share, 1), compare)
+    if reasons and options.measure == "joint":
+        found = _by_simulation(fleet, found, part_of(progress, share, 1), compare, promised)
+    else:
+        found = _by_analysis(fleet, found, part_of(progress, share, 1), compare)
     if options.time_limit is not None and options.method != "milp":
         unused = "The time limit was not used: it applies to the milp method."
         found = replace(found, warnings=(*found.warnings, unused))
@@ -102,7 +110,7 @@ def _by_analysis(
 
 
 def _by_simulation(
-    fleet: Fleet, found: PlanSearchResult, progress: Progress, compare: bool
+    fleet: Fleet, found: PlanSearchResult, progress: Progress, compare: bool, promised: bool
 ) -> PlanSearchResult:
     """No lower bound is given: one on the analysis is not one on the truth."""
     from optimizer.planning.simulation_loop import SimulationLoop
@@ -110,7 +118,7 @@ def _by_simulation(
     options, goal = found.options, found.solution.problem.goal
     if goal.asks_perfection or found.solution.cost > goal.ceiling:
         found = replace(found, solution=recover_feasibility(found.solution, options))
-    loop, variables = SimulationLoop(goal, options.seed), _variables(options)
+    loop, variables = SimulationLoop(goal, options.seed, promised=promised), _variables(options)
     best, fcfs = loop.settle(found.solution, variables, part_of(progress, 0, 0.5)), None
     if best.misses(1).any():
         raise simulated_shortfall(best, options)

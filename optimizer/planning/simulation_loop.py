@@ -30,6 +30,8 @@ _FIRST_LOOK = 3
 """The first round's interval is this many times as wide, since its plan is seldom kept."""
 _ROUND_EFFORT = 0.2
 """A round's cap, as a share of a promise's. Common random numbers make up for the rest."""
+_WIDEST, _LONG_EFFORT = 2 * PROMISE_PRECISION, 8
+"""A promise that its cap leaves wider than the first gets so many times the cap, to reach it."""
 _NO_RESPONSE = 0.01
 """Far from the goal, an elasticity below this shows that stock is not what holds the fleet back."""
 _NEW_PRIORITIES = 0.25
@@ -38,10 +40,15 @@ _FIGURES: dict[int, Figure] = {UNFILLED: "fill_rate", BACKORDERS: "backorders"}
 
 
 class SimulationLoop:
-    """A `rough` one, for a plan that is only to be compared with, has fewer and shorter rounds."""
+    """A `rough` one, for a plan that is only to be compared with, has fewer and shorter rounds.
 
-    def __init__(self, goal: Goal, seed: int, *, rough: bool = False) -> None:
-        self._goal, self._seed = goal, seed
+    One that is not `promised`, since only its cost is wanted, never goes past the cap on effort.
+    """
+
+    def __init__(
+        self, goal: Goal, seed: int, *, rough: bool = False, promised: bool = True
+    ) -> None:
+        self._goal, self._seed, self._promised = goal, seed, promised
         self._coarseness, self._margin = (2.0, _MARGIN / 4) if rough else (1.0, _MARGIN)
         self._rounds, self._most_rounds = (2, 3) if rough else (_ROUNDS, _MOST_ROUNDS)
         self._settled = True
@@ -82,17 +89,30 @@ class SimulationLoop:
         self, best: SimulatedPlan, finish: Callable[[StockPlan], StockPlan], progress: Progress
     ) -> SimulatedPlan:
         """Simulate afresh what `finish` makes of a plan, and add stock if it then falls short."""
-        plan = best.plan
+        plan, long = best.plan, False
         for run in range(1, _FRESH_RUNS + 1):
             stage = part_of(progress, 1 - 0.3 ** (run - 1), 1 - 0.3**run)
-            fresh = self._simulate(finish(plan), run, _named(stage, "Checking the plan"))
-            if not (fresh.misses()[0] or fresh.misses(1).any()) or run == _FRESH_RUNS:
+            stage = _named(stage, "Checking the plan" + " for longer" * long)
+            fresh = self._simulate(finish(plan), run, stage, long=long)
+            too_wide = not long and self._is_too_wide(fresh)
+            short = fresh.misses()[0] or fresh.misses(1).any()
+            if not (short or too_wide) or run == _FRESH_RUNS:
                 break
-            steps = np.minimum(fresh.steps(self._margin), 0)
-            plan = self._plan_again(replace(fresh, plan=plan), steps, None)
-            if not plan.allowed:
+            long |= too_wide
+            if self._goal.has_budget and not short:
+                continue
+            steps = fresh.steps(self._margin)
+            # This run is a better guide than the rounds were, also where it shows stock to spare.
+            steps = steps if too_wide else np.minimum(steps, 0)
+            if (again := self._plan_again(replace(fresh, plan=plan), steps, None)).allowed:
+                plan = again
+            elif not too_wide:
                 break
         return fresh
+
+    def _is_too_wide(self, fresh: SimulatedPlan) -> bool:
+        is_share = self._goal.measure.value != BACKORDERS
+        return self._promised and is_share and bool(fresh.half_width[0] > _WIDEST)
 
     def warnings(self, final: SimulatedPlan) -> tuple[str, ...]:
         if final.misses()[0] or final.misses(1).any():
@@ -126,12 +146,17 @@ class SimulationLoop:
         progress: Progress,
         effort: Effort | None = None,
         coarseness: float = 1.0,
+        *,
+        long: bool = False,
     ) -> SimulatedPlan:
         goal, wider = self._goal, coarseness * self._coarseness
         # Near perfection, a tenth of a point would be most of what is at stake.
         precision = np.clip(0.05 * (goal.perfect - goal.target), 1e-4, PROMISE_PRECISION)
         if goal.measure.value == BACKORDERS:
             precision = 20 * PROMISE_PRECISION
+        cap = PROMISE_FAILURES * (1 if run else _ROUND_EFFORT)
+        if long:
+            precision, cap = _WIDEST, _LONG_EFFORT * cap
         floored = plan.model.rows.fleet_floors > 0
         by_subfleet = wider * SUBFLEET_PRECISION * (0.5 if floored else 1)
         figures = simulate(
@@ -140,7 +165,7 @@ class SimulationLoop:
             precision=wider * float(precision),
             figure=_FIGURES.get(goal.measure.value, "availability"),
             subfleet_precision=by_subfleet if run or floored else None,
-            max_failures=int(PROMISE_FAILURES * (1 if run else _ROUND_EFFORT) / wider),
+            max_failures=int(cap / wider),
             effort=effort,
             progress=progress,
         )

@@ -113,7 +113,7 @@ def _extra_costs(
 
 def _cost(fleet: Fleet, options: Options, progress: Progress) -> float | None:
     try:
-        return optimize(fleet, options, progress, compare=False).fleet.cost
+        return optimize(fleet, options, progress, compare=False, promised=False).fleet.cost
     except (InputError, UnreachableError):
         return None
 

@@ -109,9 +109,11 @@ def _what_if(
         if known:
             cost, top_up = plan.cost, 0.0
         elif goal.servers or not overloaded:
-            cost = optimize(_scaled(fleet, demand, time), goal, compare=False).fleet.cost
+            cost = optimize(
+                _scaled(fleet, demand, time), goal, compare=False, promised=False
+            ).fleet.cost
             kept = replace(goal, keep_stock=True, move_stock=False, keep_priorities=True)
-            topped = optimize(plan, kept, compare=False).fleet
+            topped = optimize(plan, kept, compare=False, promised=False).fleet
             top_up = topped.cost - (plan.cost - plan.server_cost)
     except (InputError, UnreachableError) as error:
         notes += [line for line in str(error).splitlines() if line not in notes]

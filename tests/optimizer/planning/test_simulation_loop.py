@@ -94,6 +94,16 @@ def test_rounds_that_do_not_settle_give_a_checked_plan_and_say_so(monkeypatch):
     assert "did not settle" in plan.warnings[0]
 
 
+@pytest.mark.parametrize("goal", [{}, {"budget": 25}])
+def test_a_promise_that_the_cap_leaves_wide_is_checked_for_longer(monkeypatch, goal):
+    monkeypatch.setattr(simulation_loop, "PROMISE_FAILURES", 200_000)
+    fleet, options = shop(4, rate_cv=0.3), Options(**goal)
+    assert optimize(fleet, options, promised=False).figures.half_width > 0.002
+    figures = optimize(fleet, options).figures
+    assert figures.half_width <= 0.002
+    assert figures.availability >= 0.95 or goal
+
+
 def test_a_rule_saves_what_the_plan_without_it_costs_more():
     plan = optimize(shop(2, idle="yes"), Options())
     without = optimize(shop(2), Options())
