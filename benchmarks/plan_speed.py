@@ -2,17 +2,25 @@
 
 python -m benchmarks.plan_speed OTHER_PYTHON [networks | PATH ...]
 
-`networks`, the default, is the helicopters and 20 made-up networks with priority shops.
+`networks`, the default, is the helicopters and 20 made-up networks with priority shops. A path
+gets the quickest of three runs. Where simulation settles the promise, its time is given apart, and
+costs are compared at the availability that the other version's plan reaches in simulation.
 """
 
 import json
 import sys
 import tempfile
+import time
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
+from unittest.mock import patch
 
+import rotable
 from benchmarks import fleets
 from benchmarks.commands import saved, timed
+from metric.simulation import simulate
+from optimizer.planning import simulation_loop
 from rotable.services.examples import example_path
 
 _FIRST_SEED = 500
@@ -33,25 +41,51 @@ def networks(folder):
     return [example_path("helicopters"), *made_up]
 
 
-def both(other, path):
+def both(other, path, times=1):
     """Seconds, megabytes and the plan: there, then here."""
     command = ("-m", "rotable", "optimize", path, "--json")
-    runs = timed("-P", *command, python=other), timed(*command)
-    return [(seconds, megabytes, json.loads(output)) for seconds, megabytes, output in runs]
+    runs = [(timed("-P", *command, python=other), timed(*command)) for _ in range(times)]
+    quickest = map(min, zip(*runs, strict=True))
+    return [(seconds, megabytes, json.loads(output)) for seconds, megabytes, output in quickest]
+
+
+def at_equal_availability(path, old):
+    """To do as well in simulation as the `old` plan: cost, share of time simulating, overshoot."""
+    fleet = rotable.load(path)
+    stock, priority = 0 * fleet.stock, fleet.priority.copy()
+    for row in old["stock"]:
+        at = fleet.items.index(row["item"]), fleet.sites.index(row["site"])
+        stock[at], priority[at] = row["stock"], row["priority"] or 1
+    reached = simulate(replace(fleet, stock=stock, priority=priority), precision=0.001).availability
+    spent = []
+
+    def clocked(*arguments, **options):
+        start, figures = time.perf_counter(), simulate(*arguments, **options)
+        spent.append(time.perf_counter() - start)
+        return figures
+
+    with patch.object(simulation_loop, "simulate", clocked):
+        start, plan = time.perf_counter(), rotable.optimize(fleet, target=reached)
+    return plan.cost, sum(spent) / (time.perf_counter() - start), plan.availability - reached
 
 
 def main(other, *jobs):
-    both(other, example_path("five-bases"))
+    both(other, example_path("helicopters"))
+    made_up = jobs in ((), ("networks",))
     print(f"{'':20}{'there s':>8}{'here s':>8}{'faster':>8}{'there MB':>9}{'here MB':>8}  dearer")
     found = {"analysis": [], "simulation": []}
     with tempfile.TemporaryDirectory() as folder:
-        for path in networks(folder) if jobs in ((), ("networks",)) else map(Path, jobs):
-            (before, held, old), (seconds, megabytes, plan) = both(other, path)
-            ratio, dearer = before / seconds, plan["cost"] / old["cost"] - 1
+        for path in networks(folder) if made_up else map(Path, jobs):
+            (before, held, old), (seconds, megabytes, plan) = both(other, path, 1 if made_up else 3)
+            cost, note = plan["cost"], ""
+            if plan["basis"] == "simulation":
+                cost, share, higher = at_equal_availability(path, old)
+                note = f", {share:.0%} of the planning; {100 * higher:+.2f} point"
+            ratio, dearer = before / seconds, cost / old["cost"] - 1
             found[plan["basis"]].append((ratio, dearer))
             print(
                 f"{path.name:20}{before:8.1f}{seconds:8.1f}{ratio:8.1f}{held:9.0f}{megabytes:8.0f}"
-                f"{dearer:+8.2%} {plan['basis']}",
+                f"{dearer:+8.2%} {plan['basis']}{note}",
                 flush=True,
             )
     for basis, rows in found.items():
