@@ -132,7 +132,8 @@ def _check_repair_times(items: Table, repairs: Repairing, top: int, flows: Flow 
     if missing.any() and "repair_time" not in items.headers:
         items.findings.problems.append(
             f"{items.title}: there is no repair_time column. Add one, or name yours with "
-            '--column "Their header=repair_time".'
+            '--column "Their header=repair_time". If the parts are bought new and never repaired, '
+            "give a lead_time column instead."
         )
     else:
         items.refuse(

@@ -134,7 +134,7 @@ ITEMS = Sheet(
             "Délai de Livraison, Plazo de Entrega, Tempo di Consegna, Levertijd",
             spellings="Purchase Lead Time, Procurement Lead Time, Purchasing Lead Time, "
             "Supplier Lead Time, Procurement Time, PLT, LT",
-            lookalikes="Delivery Time, Lead",
+            lookalikes="Delivery Time, Del Time, Lead",
         ),
         ASSEMBLY,
         CAUSE_SHARE,

@@ -284,6 +284,11 @@ def test_a_list_in_other_words_altogether():
     assert load(book(rows), columns=dict(zip(rows[0], ours, strict=True))).items == ("P1",)
 
 
+def test_a_list_without_repair_times_is_told_of_lead_times():
+    rows = [["item", "unit_cost", "demand_rate", "Del. time"], ["P1", 100, 0.1, 5]]
+    assert "give a lead_time column" in problem(book(rows))
+
+
 def test_a_missing_column_of_names_does_not_make_every_reference_unknown():
     workbook = book(parts(shop="S"), Shops=[{"Werkstatt": "S", "servers": 2}])
     assert "there is no shop column" in problem(workbook)
