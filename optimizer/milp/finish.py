@@ -5,15 +5,16 @@ the goal. The work here is counted, never timed, so the result is the same on ev
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from optimizer.bounds.columns import Columns
 from optimizer.marginal.shadow_prices import shortfall
-from optimizer.marginal.stock import StockPlan, better
+from optimizer.marginal.stock import StockPlan, better, choose_stock, local_search
 from optimizer.milp.knapsack import choices
 from optimizer.milp.neighbours import near_columns
-from optimizer.shops.choice import DecisionVariables, try_settings
+from optimizer.shops.choice import DecisionVariables, choose_shops, try_settings
 from optimizer.shops.priorities import assignments
 from queues.runtime.arrays import Floats, Ints
 
@@ -30,6 +31,8 @@ _DOUBT = 0.03
 _TINY = 12
 """Nodes up to which every ranking of a shop is tried, if it has at most `_RANKINGS`."""
 _RANKINGS = 31
+_HIGHER = 0.005
+"""The share of a budget's shortfall by which a target tries to beat it."""
 
 
 def finish(plan: StockPlan, variables: DecisionVariables) -> StockPlan:
@@ -41,7 +44,27 @@ def finish(plan: StockPlan, variables: DecisionVariables) -> StockPlan:
         for rival in _other_rankings(best, shop, variables.ranks(best.model.fleet, shop)):
             if rival.allowed and _may_overtake(rival, best):
                 best = better(best, recombined(rival))
+    for _ in range(_ROUNDS if plan.problem.goal.has_budget else 0):
+        before, best = best, better(best, _by_way_of_a_target(best, variables))
+        if best is before:
+            break
     return best
+
+
+def _by_way_of_a_target(plan: StockPlan, variables: DecisionVariables) -> StockPlan:
+    """Reach a little more than a budget's plan for the least money, and return to the budget.
+
+    A search for a target trims where one under a budget adds, so it finds other mixes.
+    """
+    problem, level = plan.problem, plan.evaluation.level
+    target = level + _HIGHER * (problem.goal.perfect - level)
+    start = plan.posed_as(
+        replace(problem, goal=replace(problem.goal, target=target, budget=np.inf))
+    )
+    found = local_search(choose_stock(start.problem, start.model.fleet, start))
+    found = recombined(choose_shops(found, variables)) if found.allowed else found
+    found = local_search(found.posed_as(problem))
+    return recombined(found) if found.allowed else plan
 
 
 def _other_rankings(plan: StockPlan, shop: int, ranks: int) -> Iterator[StockPlan]:

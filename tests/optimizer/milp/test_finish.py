@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rotable
+from benchmarks import fleets
 from benchmarks.small_cases import cheapest, highest, small_case, with_floors
 from optimizer.milp import knapsack
 from optimizer.milp.finish import finish
@@ -40,6 +41,14 @@ def test_small_fleets_get_the_optimum(seed):
     assert plan.cost == cheapest(fleet, plan.cost)
     budget = 0.8 * plan.cost
     assert finished(fleet, budget=budget).evaluation.level == pytest.approx(highest(fleet, budget))
+
+
+def test_a_budget_of_what_a_target_costs_reaches_that_target():
+    fleet = rotable.load(fleets.network(25))
+    plan = optimize(fleet, Options(), compare=False).solution
+    again = optimize(fleet, Options(budget=plan.cost), compare=False).solution
+    assert again.cost <= plan.cost
+    assert 1 - again.evaluation.level <= 1.005 * (1 - plan.evaluation.level)
 
 
 @pytest.mark.parametrize("goal", [{"target": 0.9}, {"target_fill_rate": 0.9}], ids=str)
