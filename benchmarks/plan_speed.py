@@ -16,6 +16,8 @@ from pathlib import Path
 from statistics import mean, median
 from unittest.mock import patch
 
+import numpy as np
+
 import rotable
 from benchmarks import fleets
 from benchmarks.commands import saved, timed
@@ -50,7 +52,7 @@ def both(other, path, times=1):
 
 
 def at_equal_availability(path, old):
-    """To do as well in simulation as the `old` plan: cost, share of time simulating, overshoot."""
+    """To do as well as the `old` plan: the cost, that of the plan, and the share simulating."""
     fleet = rotable.load(path)
     stock, priority = 0 * fleet.stock, fleet.priority.copy()
     for row in old["stock"]:
@@ -66,7 +68,9 @@ def at_equal_availability(path, old):
 
     with patch.object(simulation_loop, "simulate", clocked):
         start, plan = time.perf_counter(), rotable.optimize(fleet, target=reached)
-    return plan.cost, sum(spent) / (time.perf_counter() - start), plan.availability - reached
+    share = sum(spent) / (time.perf_counter() - start)
+    # A simulated plan aims a little past its goal, so its curve is followed back to the goal.
+    return np.interp(reached, plan.curve.availability, plan.curve.cost), plan.cost, share
 
 
 def main(other, *jobs):
@@ -79,8 +83,8 @@ def main(other, *jobs):
             (before, held, old), (seconds, megabytes, plan) = both(other, path, 1 if made_up else 3)
             cost, note = plan["cost"], ""
             if plan["basis"] == "simulation":
-                cost, share, higher = at_equal_availability(path, old)
-                note = f", {share:.0%} of the planning; {100 * higher:+.2f} point"
+                cost, planned, share = at_equal_availability(path, old)
+                note = f", {share:.0%} of the planning; as planned {planned / old['cost'] - 1:+.2%}"
             ratio, dearer = before / seconds, cost / old["cost"] - 1
             found[plan["basis"]].append((ratio, dearer))
             print(

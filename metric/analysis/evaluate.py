@@ -12,20 +12,24 @@ from metric.fleet.measures import AVAILABILITY, BACKORDERS, Measure
 from metric.fleet.supply_graph import supply_graph
 from metric.pipelines.propagation import EBO, MEAN, SQUARE, STOCKOUT
 from metric.shops.solver import ShopSolver
-from queues.runtime.arrays import Floats
+from queues.runtime.arrays import Floats, Ints
 
 _TESTED_LOAD = 0.95
 
 
-def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Figures:
+def evaluate(fleet: Fleet, shops: ShopSolver | None = None, model: Model | None = None) -> Figures:
     """The fleet's own stock and priorities. `shops` may bring earlier solves, or a method.
 
+    A `model` of the same priorities and servers is used if it is on the measure needed.
     `validity.reasons_to_simulate` says whether the figures can be promised.
     """
     shops = shops or ShopSolver(fleet, supply_graph(fleet))
     network = shops.network
-    model = Model(fleet, shops, AVAILABILITY["joint"] if fleet.size_known else Measure(BACKORDERS))
-    evaluation = model.evaluate(network.held(fleet.stock), detail=True)
+    measure = AVAILABILITY["joint"] if fleet.size_known else Measure(BACKORDERS)
+    if model is None or model.measure is not measure:
+        model = Model(fleet, shops, measure)
+    stock = network.held(fleet.stock)
+    evaluation = model.evaluate(stock, detail=True)
     statistics = np.maximum(evaluation.pipelines.statistics, 0)
     unfilled, failures = (
         np.minimum(statistics[:, STOCKOUT], 1),
@@ -59,15 +63,14 @@ def evaluate(fleet: Fleet, shops: ShopSolver | None = None) -> Figures:
         return replace(figures, site_availability=assets * np.nan)
     return replace(
         figures,
-        measures=_measures(model, evaluation),
+        measures=_measures(model, stock, evaluation),
         availability_range=availability_range(fleet, network),
     )
 
 
-def _measures(model: Model, joint: Evaluation) -> dict[str, float]:
+def _measures(model: Model, stock: Ints, joint: Evaluation) -> dict[str, float]:
     """The joint model gives three others too, unless it gathers holes, which they do not."""
-    rows, stock = model.rows, model.network.held(model.fleet.stock)
-    found = {"joint": joint.level}
+    rows, found = model.rows, {"joint": joint.level}
     if not rows.band.any():
         share, level = rows.share[: rows.of_assets], joint.row_level[: rows.of_assets]
         one_term, two_terms = model.inclusion_exclusion(joint.pipelines)

@@ -3,6 +3,7 @@
 import copy
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from metric.pipelines.graph import Components, Distributions
 from metric.pipelines.layout import (
     WORK_ROWS,
     lay_out,
+    mixtures,
     new_distributions,
     tasks,
     tree_distributions,
@@ -75,22 +77,40 @@ class Model:
             shop: shops.solve(shop, *shops.in_force(fleet, shop))
             for shop in (() if measure.shops == "unlimited" else shops.members)
         }
-        self._local = LocalPipelines(shops, self.solved, self.rows)
-        self.factors = self._local.factors
-        self.links = self._links() if self.correlated else []
         self.batched = bool(self.solved and shops.batches.pairs)
         """Whether some shop's congestion depends on stock."""
         longest = self._local.changed(self.batched_ranks(None))
         self.graph = lay_out(network, measure, longest, self._local.weight)
         self._width = work_width(self.graph)
-        self.local = self._mix(self._local.components, self._local.weight)
-        """Each node's local pipeline, if no shop got jobs in pairs."""
-        if self.batched:
-            self._congested = self._mix(self._local.congested(), np.ones(network.size))
 
-    def _links(self) -> list[RankCorrelation]:
+    def set_aside(self) -> None:
+        """Free the memory of a model that may not be used again. If it is, it is built again."""
+        for name in ("_local", "local", "_congested", "links"):
+            vars(self).pop(name, None)
+
+    @cached_property
+    def _local(self) -> LocalPipelines:
+        return LocalPipelines(self.shops, self.solved, self.rows)
+
+    @property
+    def factors(self) -> list[Factor]:
+        return self._local.factors
+
+    @cached_property
+    def local(self) -> Distributions:
+        """Each node's local pipeline, if no shop got jobs in pairs."""
+        return self._mix(self._local.components, self._local.weight)
+
+    @cached_property
+    def _congested(self) -> Distributions | None:
+        if not self.batched:
+            return None
+        return self._mix(self._local.congested(), np.ones(self.network.size))
+
+    @cached_property
+    def links(self) -> list[RankCorrelation]:
         links, first = [], 0
-        for solved in self.solved.values():
+        for solved in self.solved.values() if self.correlated else ():
             places = range(first, first := first + len(solved.groups))
             factors = {place: self.factors[place] for place in places}
             if any(len(factor.reach.rows) for factor in factors.values()) and solved.link:
@@ -99,6 +119,8 @@ class Model:
 
     def coarsened(self, tiny: float) -> "Model":
         """The same model with its distributions cut earlier: quicker, and a little optimistic."""
+        # Built first, so that the copy shares them.
+        _ = self.local, self._congested, self.links
         coarse = copy.copy(self)
         coarse.graph = self.graph._replace(tiny=tiny)
         return coarse
@@ -108,15 +130,7 @@ class Model:
         return np.empty((WORK_ROWS, self._width))
 
     def _mix(self, components: Components, weight: Floats) -> Distributions:
-        local = new_distributions(self.graph)
-        each(
-            lambda trees: propagation.mix(
-                self.graph, components, weight, local, trees, self.work()
-            ),
-            tasks(self.network),
-            self.network.size,
-        )
-        return local
+        return mixtures(self.network, self.graph, components, weight)
 
     def batched_ranks(self, awaiting: AwaitingParts | None) -> list[tuple[Ints, Congestion]]:
         """The nodes and scenarios of each rank whose shop gets jobs in pairs."""
@@ -162,7 +176,7 @@ class Model:
         """Vary one factor at a time, and add up what each changes."""
         pipes = new_distributions(self.graph)
         awaiting, components, local = None, self._local.components, self.local
-        if self.batched:
+        if self._congested is not None:
             busy = self.mixed(self._congested, stock, pipes, detail=True)[1]
             awaiting = self.shops.batches.awaiting(stock, *busy.T[[STOCKOUT, EBO, MEAN]])
             components = self._local.changed(self.batched_ranks(awaiting))

@@ -94,15 +94,32 @@ def lay_out(
     )
 
 
+def mixtures(
+    network: SupplyGraph, graph: Graph, components: Components, weight: Floats
+) -> Distributions:
+    """Each node's local pipeline. They have no room to grow, so they can only be read."""
+    local, shape = (
+        _distributions(0, np.zeros(network.size, np.int64)),
+        (WORK_ROWS, work_width(graph)),
+    )
+
+    def fill(trees: Ints) -> Floats:
+        cells = np.empty(graph.slot[trees[-1]] - graph.slot[trees[0]])
+        used = mix(graph, components, weight, local._replace(chance=cells), trees, np.empty(shape))
+        return cells[:used].copy()
+
+    chance = np.concatenate([local.chance, *each(fill, tasks(network), network.size)])
+    return local._replace(chance=chance, start=starts(local.size)[:-1])
+
+
 def _longest(network: SupplyGraph, graph: Graph, components: Components, weight: Floats) -> Ints:
-    local, shape = new_distributions(graph), (WORK_ROWS, work_width(graph))
+    local, shape = mixtures(network, graph, components, weight), (WORK_ROWS, work_width(graph))
     pipes, no_stock = tree_distributions(graph, network), np.zeros(network.size, dtype=np.int64)
     unwanted = np.empty(0), np.empty((network.size, 0))
 
     def fill(trees: Ints) -> None:
         mine = pipes._replace(chance=np.empty_like(pipes.chance))
-        mix(graph, components, weight, local, trees, work := np.empty(shape))
-        propagate(graph, local, mine, no_stock, trees, *unwanted, work)
+        propagate(graph, local, mine, no_stock, trees, *unwanted, np.empty(shape))
 
     each(fill, tasks(network), network.size)
     return pipes.low + pipes.size

@@ -43,9 +43,9 @@ def mix(
     local: Distributions,
     trees: Ints,
     work: Floats,
-) -> None:
-    """Set some trees' local pipelines to the mixtures of their components, packed close."""
-    used = graph.slot[trees[0]]
+) -> int:
+    """Mix the components of some trees' local pipelines, packed close. Returns the cells used."""
+    used = 0
     for node in range(trees[0], trees[-1]):
         local.start[node] = used
         cells = room(graph, local, node)
@@ -60,6 +60,7 @@ def mix(
         chance = exact if len(exact) else cells[:filled]
         local.low[node], local.size[node] = counts.store(chance, graph.tiny, cells)
         used += local.size[node]
+    return used
 
 
 @merged_kernel

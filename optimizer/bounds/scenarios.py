@@ -27,9 +27,8 @@ from metric.analysis.factors import JointFactor
 from metric.analysis.local_pipelines import LocalPipelines
 from metric.analysis.model import Model
 from metric.fleet.measures import BACKORDERS, CLASSIC, UNFILLED
-from metric.pipelines import propagation
 from metric.pipelines.graph import Components, Distributions
-from metric.pipelines.layout import new_distributions
+from metric.pipelines.layout import mixtures, new_distributions
 from metric.shops.batch_shop import AwaitingParts
 from queues.runtime.arrays import Bools, Floats, Ints
 
@@ -74,7 +73,7 @@ def relax(model: Model) -> Relaxation | None:
     pipelines = LocalPipelines(model.shops, model.solved, rows)
     longest = pipelines.changed(model.batched_ranks(None))
     shortest = pipelines.changed(model.batched_ranks(_always_held(model)))
-    weight, local = pipelines.weight.copy(), new_distributions(model.graph)
+    weight = pipelines.weight.copy()
     slack = _Slack(model, longest, weight)
     groups = _groups(model, longest, weight)
     for group, chance in zip(groups, slack.tilts(groups), strict=True):
@@ -83,7 +82,7 @@ def relax(model: Model) -> Relaxation | None:
     tied, scale, allowance = slack.totals()
     if not (scale > 0).all():
         return None
-    propagation.mix(model.graph, shortest, weight, local, model.network.tree_start, model.work())
+    local = mixtures(model.network, model.graph, shortest, weight)
     return Relaxation(local, rows.base + rows.total(allowance), tied, scale)
 
 

@@ -31,6 +31,9 @@ class CurvePoint:
 def curve(solution: StockPlan) -> list[CurvePoint]:
     """Each point is evaluated by the true model, at the solution's priorities and servers."""
     problem, network, model = solution.problem, solution.problem.network, solution.model
+    if not problem.small:
+        # Tracing the curve is when a large plan takes most memory, and it needs none of this.
+        network.memo.clear()
     sized, joint = model.fleet.size_known, model
     if sized and model.measure is not AVAILABILITY["joint"]:
         joint = Model(model.fleet, problem.shops, AVAILABILITY["joint"])
@@ -46,6 +49,7 @@ def curve(solution: StockPlan) -> list[CurvePoint]:
     rough = model if problem.small else model.coarsened(_EMPTY_TAILS)
     least = replace(solution, model=rough).with_stock(network.held(problem.limits.table))
     others = [point(least.stock, least.cost, least.evaluation.level)]
+    del least  # In a large fleet, an evaluation holds much memory.
     for direction in (1, -1) if network.size else ():
         others += [point(*found) for found in _trace(solution, direction)]
     # The plan stays on the curve, also where floors hold it below the efficient plans.

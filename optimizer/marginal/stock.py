@@ -85,12 +85,23 @@ class StockPlan:
         cost = self.cost + problem.limits.fixed_cost - self.problem.limits.fixed_cost
         return replace(self, problem=problem, cost=cost)
 
+    def set_aside(self) -> None:
+        """Free the memory that only a search from here needs. Such a search works it out again."""
+        self.model.set_aside()
+        self.evaluation.pipelines.factor_values.clear()
+
+    @property
+    def whole_evaluation(self) -> Evaluation | None:
+        """None once the plan has been set aside."""
+        whole = len(self.evaluation.pipelines.factor_values) == len(self.model.factors)
+        return self.evaluation if whole else None
+
     def search(self, *, coarse: bool = False) -> Search:
         """A search that stands at this solution."""
         goal, limits = self.problem.goal, self.problem.limits
         search = Search(self.model, goal, limits, self.stock, coarse=coarse)
         search.shelves.weight[:] = self.prices.weight(search)
-        search.calibrate(self.evaluation)
+        search.calibrate(self.whole_evaluation)
         search.shelves.weight[:] = self.prices.weight(search)
         return search
 
@@ -151,7 +162,7 @@ def at_same_prices(start: StockPlan, fleet: Fleet, weight: Floats) -> tuple[floa
     model = start.model if same else Model(fleet, problem.shops, problem.goal.measure)
     search = Search(model, problem.goal, problem.limits, start.stock, coarse=True)
     search.shelves.weight[:] = weight
-    search.calibrate(start.evaluation if same else None, rough=True)
+    search.calibrate(start.whole_evaluation if same else None, rough=True)
     search.settle(weight, WIDE)
     found = _evaluated(problem, search, start.prices, rough=True)
     return found.cost - float(weight @ found.evaluation.row_value), found

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from metric.analysis.evaluate import evaluate
+from metric.analysis.model import Model
 from metric.analysis.validity import reasons_to_simulate
 from metric.errors import InputError
 from metric.fleet.figures import Figures
@@ -26,15 +27,20 @@ PROMISE_FAILURES = 40_000_000
 
 
 def assess(
-    fleet: Fleet, shops: ShopSolver | None = None, *, seed: int = 0, progress: Progress = silent
+    fleet: Fleet,
+    shops: ShopSolver | None = None,
+    model: Model | None = None,
+    *,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Figures:
-    """The figures of the fleet's own stock and priorities."""
+    """The figures of the fleet's own stock and priorities. `shops` and `model` save work."""
     if overloaded := overloads(fleet, flow(fleet).load):
         raise InputError(overloaded.values())
     progress("Evaluating the plan", 0.0)
     shops = shops or ShopSolver(fleet, supply_graph(fleet))
     if not reasons_to_simulate(fleet, shops):
-        return evaluate(fleet, shops)
+        return evaluate(fleet, shops, model)
     from metric.simulation import simulate
 
     simulated = simulate(

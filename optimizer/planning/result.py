@@ -50,7 +50,7 @@ class PlanSearchResult:
         """What the plan delivers."""
         fleet, shops = self.solution.fleet, self.solution.problem.shops
         if self.simulated is None:
-            return assess(fleet, shops, seed=self.options.seed)
+            return assess(fleet, shops, self.solution.model, seed=self.options.seed)
         return with_analysis(self.simulated, fleet, shops)
 
     @cached_property

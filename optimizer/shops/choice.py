@@ -28,7 +28,7 @@ _SOLVES = (1, 3, 3)
 """By round, in a small problem: the most rankings of each shop that are solved."""
 _SOLVES_IF_LARGE = (1, 1)
 _WORTH_A_ROUND = 0.005
-_FINALISTS = 4
+_FINALISTS = 8
 _FEW_NODES, _FINALISTS_IF_FEW = 30, 10
 """Among few nodes, how the last spares fit matters as much as the ranking."""
 _FEW_SHOPS = 6
@@ -109,9 +109,11 @@ def choose_shops(
         settings = {
             shop: (solved[0].servers, solved[0].rank) for shop, (solved, _) in found.items()
         }
-        before, latest = latest, try_settings(latest, settings, rough=True)
-        if latest is before:
+        if not problem.small:
+            latest.set_aside()
+        if (changed := try_settings(latest, settings, rough=True)) is latest:
             break
+        latest = changed
     progress("Choosing stock", len(rounds) / (len(rounds) + 1))
     few = problem.network.size <= _FEW_NODES
     if problem.small and not few:

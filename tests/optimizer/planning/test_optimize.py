@@ -276,3 +276,15 @@ def test_a_site_with_one_asset_does_not_lead_the_search_astray():
     )
     assert 0.9 <= plan.evaluation.level < 0.905
     assert plan.cost <= cautious.cost
+
+
+def test_a_plan_that_was_set_aside_searches_as_before():
+    options = Options(target=0.95)
+    fleet, problem = pose(rotable.load(example_path("helicopters")), options)
+    plan = choose_stock(problem, fleet)
+    before = plan.search()
+    plan.set_aside()
+    assert plan.whole_evaluation is None
+    after = plan.search()
+    assert after.level == pytest.approx(before.level, abs=1e-12)
+    assert after.shelves.local.chance == pytest.approx(before.shelves.local.chance, abs=1e-12)
