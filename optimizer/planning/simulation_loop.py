@@ -32,6 +32,8 @@ _ROUND_EFFORT = 0.2
 """A round's cap, as a share of a promise's. Common random numbers make up for the rest."""
 _WIDEST, _LONG_EFFORT = 2 * PROMISE_PRECISION, 8
 """A promise that its cap leaves wider than the first gets so many times the cap, to reach it."""
+_WORTH_A_RUN = 0.005
+"""The share of its cost that a plan must save, to be checked after one that met the goal."""
 _NO_RESPONSE = 0.01
 """Far from the goal, an elasticity below this shows that stock is not what holds the fleet back."""
 _NEW_PRIORITIES = 0.25
@@ -88,27 +90,29 @@ class SimulationLoop:
     def confirm(
         self, best: SimulatedPlan, finish: Callable[[StockPlan], StockPlan], progress: Progress
     ) -> SimulatedPlan:
-        """Simulate afresh what `finish` makes of a plan, and add stock if it then falls short."""
-        plan, long = best.plan, False
+        """Simulate afresh what `finish` makes of a plan, and choose again if that is far off."""
+        plan, long, kept, least = best.plan, False, None, np.inf
         for run in range(1, _FRESH_RUNS + 1):
             stage = part_of(progress, 1 - 0.3 ** (run - 1), 1 - 0.3**run)
             stage = _named(stage, "Checking the plan" + " for longer" * long)
             fresh = self._simulate(finish(plan), run, stage, long=long)
             too_wide = not long and self._is_too_wide(fresh)
             short = fresh.misses()[0] or fresh.misses(1).any()
-            if not (short or too_wide) or run == _FRESH_RUNS:
+            if not (short or too_wide):
+                kept, least = fresh, plan.cost
+            if not (short or too_wide or _has_spare(fresh, best)) or run == _FRESH_RUNS:
                 break
             long |= too_wide
             if self._goal.has_budget and not short:
                 continue
             steps = fresh.steps(self._margin)
-            # This run is a better guide than the rounds were, also where it shows stock to spare.
-            steps = steps if too_wide else np.minimum(steps, 0)
-            if (again := self._plan_again(replace(fresh, plan=plan), steps, None)).allowed:
+            steps = np.minimum(steps, 0) if short and not too_wide else steps
+            again = self._plan_again(replace(fresh, plan=plan), steps, None)
+            if again.allowed and again.cost < (1 - _WORTH_A_RUN) * least:
                 plan = again
             elif not too_wide:
                 break
-        return fresh
+        return kept or fresh
 
     def _is_too_wide(self, fresh: SimulatedPlan) -> bool:
         is_share = self._goal.measure.value != BACKORDERS
@@ -184,6 +188,12 @@ def _is_close(latest: SimulatedPlan, steps: Floats) -> bool:
     binds = (latest.analysed > 0.9 * limit) & np.isfinite(limit)
     close = spare <= np.maximum(latest.half_width / 2, 0.005 * latest.analysed)
     return bool(close[binds].all() and not latest.misses().any())
+
+
+def _has_spare(fresh: SimulatedPlan, best_round: SimulatedPlan) -> bool:
+    """Whether a fresh run shows stock to spare that the rounds were too short to see."""
+    spare, width = fresh.asked[0] - fresh.simulated[0], fresh.half_width[0]
+    return bool(2 * width < min(spare, best_round.half_width[0]) and np.isfinite(spare))
 
 
 def _response(before: SimulatedPlan, after: SimulatedPlan) -> float:

@@ -104,6 +104,21 @@ def test_a_promise_that_the_cap_leaves_wide_is_checked_for_longer(monkeypatch, g
     assert figures.availability >= 0.95 or goal
 
 
+def test_stock_that_short_rounds_left_to_spare_is_given_back(monkeypatch):
+    fleet = fleet_of(*(item(0.3, 10, unit_cost=cost, vmr=2) for cost in (2, 5, 9)), servers=20)
+    usual = optimize(fleet, Options())
+    monkeypatch.setattr(simulation_loop, "_ROUND_EFFORT", 0.0002)
+    monkeypatch.setattr(simulation_loop.SimulationLoop, "calibrated", with_a_third_more)
+    monkeypatch.setattr("optimizer.planning.optimize.finish", lambda plan, _: plan)
+    plan = optimize(fleet, Options())
+    assert plan.figures.availability >= 0.95
+    assert plan.fleet.cost <= 1.05 * usual.fleet.cost
+
+
+def with_a_third_more(loop, best):
+    return best.plan.with_stock(best.plan.stock * 4 // 3)
+
+
 def test_a_rule_saves_what_the_plan_without_it_costs_more():
     plan = optimize(shop(2, idle="yes"), Options())
     without = optimize(shop(2), Options())
