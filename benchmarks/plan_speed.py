@@ -11,7 +11,6 @@ import json
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
 from unittest.mock import patch
@@ -21,6 +20,7 @@ import numpy as np
 import rotable
 from benchmarks import fleets
 from benchmarks.commands import saved, timed
+from benchmarks.scale import simulated
 from metric.simulation import simulate
 from optimizer.planning import simulation_loop
 from rotable.services.examples import example_path
@@ -53,13 +53,7 @@ def both(other, path, times=1):
 
 def at_equal_availability(path, old):
     """To do as well as the `old` plan: the cost, that of the plan, and the share simulating."""
-    fleet = rotable.load(path)
-    stock, priority = 0 * fleet.stock, fleet.priority.copy()
-    for row in old["stock"]:
-        at = fleet.items.index(row["item"]), fleet.sites.index(row["site"])
-        stock[at], priority[at] = row["stock"], row["priority"] or 1
-    reached = simulate(replace(fleet, stock=stock, priority=priority), precision=0.001).availability
-    spent = []
+    fleet, reached, spent = rotable.load(path), simulated(path, old).availability, []
 
     def clocked(*arguments, **options):
         start, figures = time.perf_counter(), simulate(*arguments, **options)

@@ -2,7 +2,7 @@
 
 python -m benchmarks.promises KIND [CASES] [SEED]
 
-KIND is variable_demand, mixed_fleet, mixed_rules, or one of `benchmarks.plan_accuracy`.
+KIND is the name of one of `_MAKERS`.
 """
 
 import sys
@@ -11,15 +11,19 @@ import time
 import numpy as np
 
 import rotable
-from benchmarks import operations, plan_accuracy
+from benchmarks import corners, fleets, operations
 from metric.fleet.floors import floors, reached
 from metric.simulation import simulate
 from metric.threads import one_blas_thread
 from optimizer.planning.optimize import optimize
 from optimizer.problem.options import Options
 
-NEW = (operations.variable_demand, operations.mixed_fleet, operations.mixed_rules)
-KINDS = plan_accuracy.KINDS | {make.__name__: make for make in NEW}
+_MAKERS = (
+    *(fleets.network, fleets.one_site, corners.hard_shop, corners.shared_shop, corners.deep_shop),
+    *(operations.variable_demand, operations.mixed_fleet, operations.mixed_rules),
+)
+KINDS = {make.__name__: make for make in _MAKERS}
+_MEASURES = ("independent", "a_inf", "ample_capacity")
 _TRUTH = {"precision": 0.001, "subfleet_precision": 0.005, "max_failures": 40_000_000}
 _LONG = {"precision": 0.002, "max_failures": 400_000_000}
 
@@ -27,7 +31,7 @@ _LONG = {"precision": 0.002, "max_failures": 400_000_000}
 def main(kind, cases=30, first=300):
     print("In points: promise less simulation, its noise, the worst subfleet, the worst floor.")
     print("seed items sites basis      target promise  error     ± subfleet  floor  CPU s")
-    rows = []
+    rows, others = [], []
     for seed in range(int(first), int(first) + int(cases)):
         fleet, start = rotable.load(KINDS[kind](seed)), time.process_time()
         with one_blas_thread():
@@ -41,6 +45,7 @@ def main(kind, cases=30, first=300):
         apart = np.nanmax(np.abs(promise.subfleet_availability - truth.subfleet_availability))
         error = promise.availability - truth.availability
         rows.append(100 * np.array([error, truth.half_width, apart, short.max(initial=0)]))
+        others.append([100 * (promise.measures[name] - truth.availability) for name in _MEASURES])
         print(
             f"{seed:4}{len(fleet.items):6}{len(fleet.sites):6} {promise.basis:11}"
             f"{fleet.target_availability:6.0%}{promise.availability:8.2%}"
@@ -54,6 +59,8 @@ def main(kind, cases=30, first=300):
     print(f"error: mean {size[:, 0].mean():.2f}, worst {size[:, 0].max():.2f}", end=", ")
     print(f"worst beyond the noise {beyond:.2f}; subfleet {size[:, 2].max():.2f}", end="; ")
     print(f"floor {size[:, 3].max():.2f}")
+    for name, errors in zip(_MEASURES, np.abs(others).T, strict=True):
+        print(f"{name}: mean {errors.mean():.2f}, worst {errors.max():.2f}")
 
 
 if __name__ == "__main__":
