@@ -79,33 +79,33 @@ class Model:
         }
         self.batched = bool(self.solved and shops.batches.pairs)
         """Whether some shop's congestion depends on stock."""
-        longest = self._local.changed(self.batched_ranks(None))
-        self.graph = lay_out(network, measure, longest, self._local.weight)
+        longest = self.local_pipelines.changed(self.batched_ranks(None))
+        self.graph = lay_out(network, measure, longest, self.local_pipelines.weight)
         self._width = work_width(self.graph)
 
     def set_aside(self) -> None:
         """Free the memory of a model that may not be used again. If it is, it is built again."""
-        for name in ("_local", "local", "_congested", "links"):
+        for name in ("local_pipelines", "local", "_congested", "links"):
             vars(self).pop(name, None)
 
     @cached_property
-    def _local(self) -> LocalPipelines:
+    def local_pipelines(self) -> LocalPipelines:
         return LocalPipelines(self.shops, self.solved, self.rows)
 
     @property
     def factors(self) -> list[Factor]:
-        return self._local.factors
+        return self.local_pipelines.factors
 
     @cached_property
     def local(self) -> Distributions:
         """Each node's local pipeline, if no shop got jobs in pairs."""
-        return self._mix(self._local.components, self._local.weight)
+        return self._mix(self.local_pipelines.components, self.local_pipelines.weight)
 
     @cached_property
     def _congested(self) -> Distributions | None:
         if not self.batched:
             return None
-        return self._mix(self._local.congested(), np.ones(self.network.size))
+        return self._mix(self.local_pipelines.congested(), np.ones(self.network.size))
 
     @cached_property
     def links(self) -> list[RankCorrelation]:
@@ -175,12 +175,12 @@ class Model:
     def _propagate(self, stock: Ints, detail: bool) -> Propagation:
         """Vary one factor at a time, and add up what each changes."""
         pipes = new_distributions(self.graph)
-        awaiting, components, local = None, self._local.components, self.local
+        awaiting, components, local = None, self.local_pipelines.components, self.local
         if self._congested is not None:
             busy = self.mixed(self._congested, stock, pipes, detail=True)[1]
             awaiting = self.shops.batches.awaiting(stock, *busy.T[[STOCKOUT, EBO, MEAN]])
-            components = self._local.changed(self.batched_ranks(awaiting))
-            local = self._mix(components, self._local.weight)
+            components = self.local_pipelines.changed(self.batched_ranks(awaiting))
+            local = self._mix(components, self.local_pipelines.weight)
         mixed, plain_statistics = self.mixed(local, stock, pipes, detail=detail)
         plain = self._linear(mixed)
         value, statistics, factor_values = plain.copy(), plain_statistics.copy(), []
@@ -223,7 +223,7 @@ class Model:
         if not (self.batched or (self.correlated and self.factors)):
             return self.local
         components, values = evaluation.pipelines.components, evaluation.pipelines.factor_values
-        weight = self._local.weight.copy()
+        weight = self.local_pipelines.weight.copy()
         across: dict[int, Floats] = {}
         for link in self.links:
             across |= link.tilts(values, row_weight[: self.rows.of_assets] + 1e-300)

@@ -41,6 +41,7 @@ class Reach:
 
     def __init__(self, network: SupplyGraph, rows: Rows, members: Ints) -> None:
         self.members, self._downstream = members, network.downstream
+        # As np.unique, which shows in the profile of a large network.
         below = np.sort(self._below()[1]).astype(np.int64)
         self.nodes: Ints = below[_changes(below)]
         self.tree_start: Ints = np.append(_changes(network.tree[self.nodes]), len(self.nodes))

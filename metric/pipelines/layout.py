@@ -98,10 +98,8 @@ def mixtures(
     network: SupplyGraph, graph: Graph, components: Components, weight: Floats
 ) -> Distributions:
     """Each node's local pipeline. They have no room to grow, so they can only be read."""
-    local, shape = (
-        _distributions(0, np.zeros(network.size, np.int64)),
-        (WORK_ROWS, work_width(graph)),
-    )
+    local = _distributions(0, np.zeros(network.size, np.int64))
+    shape = WORK_ROWS, work_width(graph)
 
     def fill(trees: Ints) -> Floats:
         cells = np.empty(graph.slot[trees[-1]] - graph.slot[trees[0]])

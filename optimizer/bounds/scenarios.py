@@ -24,7 +24,6 @@ import numpy as np
 from scipy import sparse
 
 from metric.analysis.factors import JointFactor
-from metric.analysis.local_pipelines import LocalPipelines
 from metric.analysis.model import Model
 from metric.fleet.measures import BACKORDERS, CLASSIC, UNFILLED
 from metric.pipelines.graph import Components, Distributions
@@ -70,7 +69,7 @@ def relax(model: Model) -> Relaxation | None:
     rows, untied = model.rows, np.zeros(len(model.graph.terms), dtype=bool)
     if not model.factors and not model.batched:
         return Relaxation(model.local, rows.base, untied, np.ones(len(untied)))
-    pipelines = LocalPipelines(model.shops, model.solved, rows)
+    pipelines = model.local_pipelines
     longest = pipelines.changed(model.batched_ranks(None))
     shortest = pipelines.changed(model.batched_ranks(_always_held(model)))
     weight = pipelines.weight.copy()
